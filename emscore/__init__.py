@@ -1,0 +1,1 @@
+"""The EMS Routing engine. It needs no QGIS and no Qt."""

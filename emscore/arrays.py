@@ -1,0 +1,68 @@
+"""Array type names, and the few index tricks that several packages share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Floats = NDArray[Any]
+    Ints = NDArray[Any]
+    Bools = NDArray[Any]
+else:
+    Floats = Ints = Bools = np.ndarray
+
+
+def offsets(counts: Ints) -> Ints:
+    """Where each of several runs of these lengths starts, and last their total."""
+    result = np.zeros(len(counts) + 1, dtype=np.int64)
+    np.cumsum(counts, out=result[1:])
+    return result
+
+
+def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """All of `range(start, start + count)` in one array, after the number of each one's range."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return owner, np.arange(len(owner)) + (starts - offsets(counts)[:-1])[owner]
+
+
+def run_starts(*keys: Ints) -> Bools:
+    """True at each row whose keys differ from those of the row before."""
+    first = np.zeros(len(keys[0]), dtype=bool)
+    first[:1] = True
+    for key in keys:
+        first[1:] |= key[1:] != key[:-1]
+    return first
+
+
+def least_per_group(group: Ints, value: Floats) -> Ints:
+    """The row with the least value in each group (the first of equals), in group order."""
+    order = np.lexsort((value, group))
+    return order[run_starts(group[order])]
+
+
+class Groups:
+    """Row numbers grouped by a key in `range(size)`."""
+
+    def __init__(self, key: Ints, size: int) -> None:
+        self.rows: Ints = np.argsort(key, kind="stable")
+        self.counts: Ints = np.bincount(key, minlength=size)
+        self.starts: Ints = offsets(self.counts)
+
+    def __getitem__(self, key: int) -> Ints:
+        return self.rows[self.starts[key] : self.starts[key + 1]]
+
+    def expand(self, keys: Ints) -> tuple[Ints, Ints]:
+        """Every (position in `keys`, row of that key)."""
+        owner, index = ranges(self.starts[keys], self.counts[keys])
+        return owner, self.rows[index]
+
+
+def freeze(holder: object) -> None:
+    """Make the arrays of an object read-only, so that runs and threads can share it."""
+    for value in vars(holder).values():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False

@@ -1,0 +1,26 @@
+"""A layer or a file as plain columns: what every reader in the engine starts from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Table:
+    """Raw values by field name, with `None` for NULL.
+
+    `fids` are the feature ids (for a file, line numbers). `shapes` holds one WKB geometry a row,
+    in the CRS of the roads and empty where a row has none. `picked` maps a role such as "speed" to
+    the field that the user chose for it.
+    """
+
+    name: str
+    columns: Mapping[str, Sequence[Any]]
+    fids: Sequence[int]
+    shapes: Sequence[bytes] | None = None
+    picked: Mapping[str, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.fids)
