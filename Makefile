@@ -1,0 +1,28 @@
+PYTHON := .venv/bin/python
+SHIPPED := __init__.py plugin.py processing_provider emscore
+
+export QT_QPA_PLATFORM := offscreen
+export OPENBLAS_NUM_THREADS ?= 1
+
+.PHONY: demo test lint bench zip setup-run setup-test
+
+demo: setup-run
+	$(PYTHON) -m scripts.demo
+
+test: lint
+	$(PYTHON) -m pytest
+
+lint: setup-test
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	sh scripts/typecheck.sh
+	$(PYTHON) -m bandit --quiet --recursive $(SHIPPED)
+
+bench: setup-run
+	$(PYTHON) -m benchmarks.speed
+
+zip:
+	python3 -m scripts.package
+
+setup-run setup-test:
+	@sh scripts/setup.sh $(@:setup-%=%)

@@ -1,0 +1,1 @@
+"""The Processing provider: the only code that knows QGIS."""

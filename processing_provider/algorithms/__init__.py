@@ -1,0 +1,1 @@
+"""One short file for each algorithm. The provider finds them; there is no list to edit."""

@@ -1,0 +1,44 @@
+"""The `emsrouting` provider."""
+
+from __future__ import annotations
+
+import importlib
+import inspect
+import pkgutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from . import algorithms
+
+RESOURCES = Path(__file__).resolve().parents[1] / "resources"
+ICON = RESOURCES / "icons" / "provider.svg"
+
+
+def algorithm_classes() -> Iterator[type[QgsProcessingAlgorithm]]:
+    """Every algorithm class that a module of `algorithms` defines (not one that it imports)."""
+    for found in pkgutil.iter_modules(algorithms.__path__):
+        module = importlib.import_module(f"{algorithms.__name__}.{found.name}")
+        for _, member in inspect.getmembers(module, inspect.isclass):
+            if issubclass(member, QgsProcessingAlgorithm) and member.__module__ == module.__name__:
+                yield member
+
+
+class EmsRoutingProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "emsrouting"
+
+    def name(self) -> str:
+        return "EMS Routing"
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in algorithm_classes():
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,1 @@
+"""Development commands. They are not part of the shipped plugin."""

@@ -1,0 +1,28 @@
+"""Loads the plugin into the real QGIS that pytest-qgis has started."""
+
+import sys
+from pathlib import Path
+
+import ems_routing
+import pytest
+from qgis.core import QgsApplication, QgsProject
+
+# Lets a test module `import processing` at its top.
+sys.path.append(str(Path(QgsApplication.pkgDataPath(), "python", "plugins")))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plugin(qgis_processing):
+    loaded = ems_routing.classFactory(None)
+    loaded.initProcessing()
+    yield loaded
+    QgsProject.instance().clear()
+    loaded.unload()
+
+
+@pytest.fixture
+def project():
+    """The current project, empty before and after the test."""
+    QgsProject.instance().clear()
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
