@@ -1,0 +1,84 @@
+"""The page. Every text that it is given is escaped, so users' names stay text."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from html import escape
+from numbers import Integral, Real
+from pathlib import Path
+
+from ..provider import RESOURCES
+from .axes import Svg
+
+
+class Report:
+    def __init__(self, title: str) -> None:
+        self._title = escape(title)
+        self._parts: list[str] = []
+
+    def heading(self, text: str, level: int = 2) -> None:
+        self._parts.append(f"<h{level:d}>{escape(text)}</h{level:d}>")
+
+    def paragraph(self, text: str) -> None:
+        self._parts.append(f"<p>{escape(text)}</p>")
+
+    def warning(self, text: str) -> None:
+        self._parts.append(f'<p class="warning">{escape(text)}</p>')
+
+    def table(
+        self,
+        header: Sequence[str],
+        rows: Iterable[Sequence[object]],
+        digits: int | Sequence[int] = 1,
+        bold: Collection[int] = (),
+    ) -> None:
+        """`digits` are the decimals of all columns or of each; `bold` numbers the rows to stress.
+
+        Columns with numbers align right. None and NaN show as a dash.
+        """
+        rows = list(rows)
+        decimals = [digits] * len(header) if isinstance(digits, int) else digits
+        styles = [
+            ' class="number"' if any(isinstance(row[column], Real) for row in rows) else ""
+            for column in range(len(header))
+        ]
+        head = "".join(f"<th{style}>{escape(name)}</th>" for name, style in zip(header, styles))
+        lines = [f"<table><thead><tr>{head}</tr></thead><tbody>"]
+        for number, row in enumerate(rows):
+            cells = (f"<td{s}>{_cell(v, d)}</td>" for v, d, s in zip(row, decimals, styles))
+            lines.append(('<tr class="bold">' if number in bold else "<tr>") + "".join(cells))
+            lines[-1] += "</tr>"
+        self._parts.append("\n".join([*lines, "</tbody></table>"]))
+
+    def figure(self, plot: Svg, caption: str = "") -> None:
+        """Figures that follow each other stand side by side where the window is wide enough."""
+        self._parts.append(f"<figure>{plot}<figcaption>{escape(caption)}</figcaption></figure>")
+
+    def html(self) -> str:
+        style = (RESOURCES / "report.css").read_text(encoding="utf-8")
+        return "\n".join(
+            [
+                '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"/>',
+                '<meta name="viewport" content="width=device-width, initial-scale=1"/>',
+                f"<title>{self._title}</title><style>\n{style}</style></head>",
+                f"<body><h1>{self._title}</h1>",
+                *self._parts,
+                "</body></html>\n",
+            ]
+        )
+
+    def write(self, path: str | Path) -> None:
+        Path(path).parent.mkdir(parents=True, exist_ok=True)
+        Path(path).write_text(self.html(), encoding="utf-8", errors="replace")
+
+
+def _cell(value: object, digits: int) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return f"{int(value):,}"
+    if isinstance(value, Real):
+        number = round(float(value), digits) + 0.0  # The sum turns −0.0 into 0.0.
+        return f"{number:,.{digits}f}" if math.isfinite(number) else "–"
+    return "–" if value is None else escape(str(value))
