@@ -85,9 +85,8 @@ def _column(
     # 07:00-07:15 is a period, not a time 7¼ hours west of Greenwich.
     west = offset_s < 0
     length_s = -offset_s - seconds
-    if np.all((length_s[west] > 0) & (length_s[west] <= 3600)) and (
-        len(set(offset_s[west])) > 1 or np.isnan(day[west]).all()
-    ):
+    periods = west.any() and np.all((length_s[west] > 0) & (length_s[west] <= 3600))
+    if periods and (len(set(offset_s[west])) > 1 or np.isnan(day[west]).all()):
         offset_s[offset_s <= 0] = np.nan
     for index in np.flatnonzero(np.abs(offset_s) > 14 * 3600).tolist():
         faults[index] = "a UTC offset of 14 hours or less"

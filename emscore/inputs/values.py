@@ -23,6 +23,18 @@ _SPEED_UNITS = {
 _COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
 
 
+class CommaText(str):
+    """A number such as "1,200" from a file whose decimal mark is the comma."""
+
+    decimal = ","
+
+
+class PointText(str):
+    """A number such as "1,200" from a file whose decimal mark is the point."""
+
+    decimal = "."
+
+
 def squeeze(name: object) -> str:
     """A name without case, accents, spaces or punctuation: `Max Speed` and `max_speed` agree."""
     return "".join(c for c in unicodedata.normalize("NFKD", str(name)).casefold() if c.isalnum())
@@ -55,6 +67,7 @@ def number(value: Any, decimal: str = "") -> float:
     otherwise) and "1.200" (a decimal otherwise).
     """
     if isinstance(value, str):
+        decimal = getattr(value, "decimal", decimal)
         word = unicodedata.normalize("NFKC", value).strip().lower().replace("−", "-")
         grouped = _GROUPED.fullmatch(word)
         if grouped:
