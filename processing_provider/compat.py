@@ -82,3 +82,9 @@ def advanced(parameter: T) -> T:
     definition: Any = parameter
     definition.setFlags(definition.flags() | ADVANCED)
     return parameter
+
+
+TIME_FROM_TWO_FIELDS = enum(
+    "Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields",
+    "QgsVectorLayerTemporalProperties.ModeFeatureDateTimeStartAndEndFromFields",
+)

@@ -14,7 +14,7 @@ from ...emscore.arrays import Floats
 Svg = NewType("Svg", str)
 
 WIDTH, HEIGHT = 520, 330
-LEFT, RIGHT, TOP, BOTTOM = 62, WIDTH - 16, 10, HEIGHT - 44
+LEFT, RIGHT, TOP, BOTTOM = 62, WIDTH - 26, 10, HEIGHT - 44
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 _CHARACTER_PX = 7
@@ -52,7 +52,7 @@ def dots(x: Floats, y: Floats, colour: str) -> str:
     """Points at these pixels: one for each pixel that has any, smaller and fainter when many."""
     places = np.unique(np.round(np.column_stack([x, y])).astype(int), axis=0)
     size, opacity = (5, 0.7) if len(places) < 300 else (3, 0.4)
-    path = "".join(f"M{column} {row}h0" for column, row in places.tolist())
+    path = "".join(f"M{column} {row}h.1" for column, row in places.tolist())
     look = f'stroke="{colour}" stroke-width="{size}" stroke-opacity="{opacity}"'
     return f'<path class="dots" d="{path}" {look} stroke-linecap="round"/>'
 

@@ -1,0 +1,70 @@
+"""What a layer does beside drawing itself: map tips, labels and animation."""
+
+from __future__ import annotations
+
+from html import escape
+
+from qgis.core import (
+    QgsExpression,
+    QgsPalLayerSettings,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+
+from .. import compat
+from .symbols import DARK
+
+
+def map_tip(layer: QgsVectorLayer, names: str) -> None:
+    """On hover, show the named fields under their aliases, the first in bold as the title.
+
+    Fields that the layer lacks and values that are NULL are left out. Values are escaped.
+    """
+    fields = layer.fields()
+    found = [fields.at(i) for i in map(fields.lookupField, names.split()) if i >= 0]
+    rows: list[str] = []
+    for field in found:
+        column = QgsExpression.quotedColumnRef(field.name())
+        if field.isDateOrTime():
+            value = f"format_date({column}, 'yyyy-MM-dd HH:mm:ss')"
+        else:
+            value = f"to_string(round({column}, 2))" if field.isNumeric() else column
+        value = f"replace({value}, array('&', '<', '>'), array('&amp;', '&lt;', '&gt;'))"
+        cell = "td" if rows else "th"
+        # QGIS ends an expression at the first "%]", even inside a string.
+        title = escape(field.displayName()).replace("%", "&#37;")
+        start = f'<tr><{cell} align="left">{title}&nbsp;</{cell}><{cell} align="left">'
+        row = f"{QgsExpression.quotedString(start)} || {value} || '</{cell}></tr>'"
+        rows.append(f"[% if({column} IS NULL, '', {row}) %]")
+    if found:
+        layer.setDisplayExpression(QgsExpression.quotedColumnRef(found[0].name()))
+        layer.setMapTipTemplate("\n".join(["<table>", *rows, "</table>"]))
+
+
+def label(layer: QgsVectorLayer, expression: str, colour: str = DARK, gap: float = 2.5) -> None:
+    """Write the expression beside each point, `gap` millimetres from its centre."""
+    halo = QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.8)
+    look = QgsTextFormat()
+    look.setSize(8)
+    look.setColor(QColor(colour))
+    look.setBuffer(halo)
+    settings = QgsPalLayerSettings()
+    settings.fieldName, settings.isExpression, settings.dist = expression, True, gap
+    settings.setFormat(look)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+def animate(layer: QgsVectorLayer, start: str, end: str) -> None:
+    """Let the temporal controller show each feature between the times in these two fields."""
+    if min(layer.fields().lookupField(start), layer.fields().lookupField(end)) >= 0:
+        time = layer.temporalProperties()
+        time.setMode(compat.TIME_FROM_TWO_FIELDS)
+        time.setStartField(start)
+        time.setEndField(end)
+        time.setIsActive(True)

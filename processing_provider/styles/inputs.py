@@ -1,0 +1,87 @@
+"""Styles of the input layers that `importosm` and `sampledata` make."""
+
+from __future__ import annotations
+
+from qgis.core import QgsVectorLayer
+
+from .behaviour import label, map_tip
+from .symbols import (
+    BLUE,
+    DARK,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    YELLOW,
+    badge,
+    draw_all,
+    draw_by_rules,
+    line,
+    marker,
+    one_of,
+)
+
+_NAME = "coalesce(attribute('name'), \"id\")"
+
+
+def roads(layer: QgsVectorLayer) -> None:
+    # Roads are the background of the results, so they stay grey.
+    classes = (
+        ("Motorway", "motorway trunk", "#6f7c8c", 1.5),
+        ("Ramp", "motorway_link trunk_link", "#8b97a6", 0.7),
+        ("Primary", "primary primary_link", "#a9adb3", 0.9),
+        ("Secondary", "secondary secondary_link", "#b9bcc1", 0.65),
+        ("Tertiary", "tertiary tertiary_link", "#c4c7cb", 0.45),
+    )
+    rules = [
+        (name, one_of("class", words), line(colour, width, level=len(classes) - number))
+        for number, (name, words, colour, width) in enumerate(classes)
+    ]
+    draw_by_rules(layer, [*rules, ("Local", "ELSE", line("#cfd1d4", 0.25))])
+    map_tip(layer, "id name class oneway speed lanes capacity volume")
+
+
+def signals(layer: QgsVectorLayer) -> None:
+    kinds = [
+        ("Signal", one_of("kind", "signal"), marker("circle", YELLOW, 1.7, edge=0.15)),
+        ("Stop", one_of("kind", "stop"), marker("hexagon", ORANGE, 1.7, edge=0.15)),
+        ("Other", "ELSE", marker("circle", GREY, 1.3, edge=0.15)),
+    ]
+    draw_by_rules(layer, kinds)
+    map_tip(layer, "id kind green preempt")
+
+
+def turns(layer: QgsVectorLayer) -> None:
+    draw_all(layer, marker("diamond", GREY, 1.6, edge=0.15))
+    map_tip(layer, "kind turn from_road to_road")
+
+
+def detectors(layer: QgsVectorLayer) -> None:
+    draw_all(layer, marker("square", PURPLE, 1.3, edge=0.15))
+    map_tip(layer, "id road direction")
+
+
+def bases(layer: QgsVectorLayer) -> None:
+    draw_all(layer, badge("square", DARK, 4.6, "star"))
+    label(layer, _NAME, gap=3.2)
+    map_tip(layer, "id name kind vehicles")
+
+
+def hospitals(layer: QgsVectorLayer) -> None:
+    draw_all(layer, badge("square", BLUE, 4.6, "cross_fill"))
+    label(layer, _NAME, BLUE, gap=3.2)
+    map_tip(layer, "id name emergency beds")
+
+
+def calls(layer: QgsVectorLayer) -> None:
+    priorities = [
+        ("High priority", "ELSE", marker("triangle", RED, 3.6)),
+        ("Low priority", one_of("priority", "low"), marker("triangle", ORANGE, 3.2)),
+    ]
+    draw_by_rules(layer, priorities)
+    map_tip(layer, "id name time priority demand transport")
+
+
+STYLES = {
+    style.__name__: style for style in (roads, signals, turns, detectors, bases, hospitals, calls)
+}

@@ -1,0 +1,104 @@
+"""Styles of what routing and `buildnetwork` give."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProperty, QgsVectorLayer
+
+from .behaviour import animate, label, map_tip
+from .symbols import (
+    BLUE,
+    DARK,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    YELLOW,
+    arrow_line,
+    badge,
+    bands,
+    draw_all,
+    draw_by_rules,
+    line,
+    marker,
+    one_of,
+)
+
+
+def routes(layer: QgsVectorLayer) -> None:
+    # Lines keep to their right, so that a road driven there and back shows both legs.
+    rules = []
+    for leg, colour, level in (("response", RED, 4), ("transport", BLUE, 1)):
+        name, this = leg.capitalize(), f'"leg" = \'{leg}\' AND coalesce("rank", 1)'
+        rules.append((name, f"{this} <= 1", arrow_line(colour, 1.0, 0.6, level)))
+        rules.append((f"{name}, backup", f"{this} > 1", line(colour, 0.5, 0.6, dashed=True)))
+    draw_by_rules(layer, rules)
+    map_tip(layer, "incident leg rank base hospital depart minutes p90_min km delay_min node_min")
+    animate(layer, "depart", "arrive")
+
+
+def incidents(layer: QgsVectorLayer) -> None:
+    statuses = (
+        ("In time", "ok", "circle", GREEN),
+        ("Late", "late", "circle", ORANGE),
+        ("Partly served", "partial", "circle", PURPLE),
+        ("No hospital", "no_hospital", "circle", BLUE),
+        ("Unserved", "unserved", "diamond", RED),
+        ("Unreachable or off the network", "unreachable off_network", "diamond", DARK),
+    )
+    rules = [
+        (name, one_of("status", words), marker(shape, colour, 3.8, edge=0.5))
+        for name, words, shape, colour in statuses
+    ]
+    draw_by_rules(layer, [*rules, ("Invalid", "ELSE", marker("diamond", GREY, 3.8))])
+    map_tip(layer, "incident status reason base hospital resp_min total_min late_min on_time")
+
+
+def _draw_by_delay(layer: QgsVectorLayer) -> None:
+    """The colour says the kind of node, and the area grows with its delay, up to two minutes."""
+    size = 'if("delay_s" > 0, 1.2 + 0.5 * sqrt(min("delay_s", 120)), 1)'
+    kinds = (
+        ("Signal", one_of("kind", "signal"), YELLOW),
+        ("Ramp or weave", one_of("kind", "ramp weave"), PURPLE),
+        ("Stop", one_of("kind", "stop"), ORANGE),
+        ("Other", "ELSE", GREY),
+    )
+    rules = []
+    for name, condition, colour in kinds:
+        symbol = marker("circle", colour, 2.5, edge=0.2)
+        symbol.setDataDefinedSize(QgsProperty.fromExpression(size))
+        rules.append((name, condition, symbol))
+    draw_by_rules(layer, rules)
+    label(layer, 'if("delay_s" >= 20, round("delay_s") || \' s\', NULL)')
+
+
+def delays(layer: QgsVectorLayer) -> None:
+    _draw_by_delay(layer)
+    map_tip(layer, "node kind incident leg arrive delay_s wait_s cross_s queue rho")
+    animate(layer, "arrive", "depart")
+
+
+def nodes(layer: QgsVectorLayer) -> None:
+    _draw_by_delay(layer)
+    map_tip(layer, "node kind delay_s max_s queue rho")
+
+
+def links(layer: QgsVectorLayer) -> None:
+    ratio = 'coalesce("time_s" / nullif("free_s", 0), if("time_s" IS NULL, NULL, 1))'
+    names = ("Free flow", "1.1 to 1.5 × free time", "1.5 to 2.5 × free time", "Over 2.5 ×")
+    colours = (GREEN, YELLOW, ORANGE, RED)
+    rules = []
+    for level, condition in enumerate(bands(ratio, (1.1, 1.5, 2.5))):
+        width = 0.4 + 0.2 * level
+        symbol = line(colours[level], width, offset=width / 2 + 0.1, level=level)
+        rules.append((names[level], condition, symbol))
+    draw_by_rules(layer, [*rules, ("Closed", "ELSE", line(DARK, 0.6, 0.4, dashed=True, level=4))])
+    map_tip(layer, "road kmh time_s free_s delay_s flow capacity vc evidence")
+
+
+def problems(layer: QgsVectorLayer) -> None:
+    draw_all(layer, badge("diamond", RED, 4, "circle"))
+    map_tip(layer, "problem layer feature message")
+
+
+STYLES = {style.__name__: style for style in (routes, incidents, delays, nodes, links, problems)}

@@ -1,0 +1,88 @@
+"""Symbols and renderers. Sizes are in millimetres."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from qgis.core import (
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsRuleBasedRenderer,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
+)
+
+RED, ORANGE, YELLOW, GREEN = "#d7263d", "#f08a24", "#f2c230", "#2a9d6f"
+BLUE, PURPLE, GREY, DARK, WHITE = "#1f6fc5", "#7b4fb0", "#8c939b", "#2b2f36", "#ffffff"
+
+
+def line(
+    colour: str, width: float, offset: float = 0, dashed: bool = False, level: int = 0
+) -> QgsLineSymbol:
+    """A positive `offset` is to the right of travel. A higher `level` is drawn over a lower."""
+    look = {"line_color": colour, "line_width": str(width), "offset": str(offset)}
+    ends = {"line_style": "dash", "capstyle": "flat"} if dashed else {"capstyle": "round"}
+    symbol = QgsLineSymbol.createSimple({**look, **ends, "joinstyle": "round"})
+    symbol.symbolLayer(0).setRenderingPass(level)
+    return symbol
+
+
+def arrow_line(colour: str, width: float, offset: float = 0, level: int = 0) -> QgsLineSymbol:
+    """A line with a white edge and arrowheads. It takes three levels, from `level` up."""
+    symbol = line(WHITE, width + 0.5, offset)
+    _overlay(symbol, line(colour, width, offset))
+    arrows = QgsMarkerLineSymbolLayer.create(
+        {"interval": "18", "offset_along_line": "7", "offset": str(offset), "rotate": "1"}
+    )
+    arrows.setSubSymbol(marker("equilateral_triangle", colour, 2.2 + width, edge=0.2))
+    arrows.subSymbol().setAngle(90)
+    symbol.appendSymbolLayer(arrows)
+    for number, part in enumerate(symbol.symbolLayers()):
+        part.setRenderingPass(level + number)
+    return symbol
+
+
+def marker(shape: str, colour: str, size: float, edge: float = 0.3) -> QgsMarkerSymbol:
+    """`shape` is one of QGIS's simple markers, such as "circle", "square" or "diamond"."""
+    look = {"name": shape, "color": colour, "size": str(size), "joinstyle": "miter"}
+    return QgsMarkerSymbol.createSimple(
+        {**look, "outline_color": WHITE, "outline_width": str(edge)}
+    )
+
+
+def badge(shape: str, colour: str, size: float, sign: str) -> QgsMarkerSymbol:
+    """A marker with the white shape `sign` inside it."""
+    symbol = marker(shape, colour, size)
+    _overlay(symbol, marker(sign, WHITE, size * 0.58, edge=0))
+    return symbol
+
+
+def _overlay(symbol: QgsSymbol, top: QgsSymbol) -> None:
+    # `top` owns its layer, so it must have a name until the layer is cloned.
+    symbol.appendSymbolLayer(top.symbolLayer(0).clone())
+
+
+def draw_all(layer: QgsVectorLayer, symbol: QgsSymbol) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def draw_by_rules(layer: QgsVectorLayer, rules: Iterable[tuple[str, str, QgsSymbol]]) -> None:
+    """Each rule is (legend label, filter expression or "ELSE", symbol)."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for label, condition, symbol in rules:
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def one_of(field: str, words: str) -> str:
+    """The filter for a field that holds one of these words of ours, which spaces separate."""
+    return f""""{field}" IN ('{"', '".join(words.split())}')"""
+
+
+def bands(expression: str, limits: Sequence[float]) -> list[str]:
+    """The filters for: up to the first limit, from there up to the second, …, above the last."""
+    lows = ["", *(f"({expression}) > {limit}" for limit in limits)]
+    highs = [*(f"({expression}) <= {limit}" for limit in limits), ""]
+    return [" AND ".join(filter(None, pair)) for pair in zip(lows, highs)]
