@@ -138,7 +138,8 @@ def _marked(rows: Sequence[Row], separator: str) -> type[str]:
     shown = {values.decimal_mark([word]) for word in numbers} - {""}
     if not shown and separator == ";" and any("," in word for word in numbers):
         shown = {","}
-    return {",": values.CommaText, ".": values.PointText}.get("".join(shown), str)
+    kinds: dict[str, type[str]] = {",": values.CommaText, ".": values.PointText}
+    return kinds.get("".join(shown), str)
 
 
 def _table(

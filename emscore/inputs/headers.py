@@ -11,7 +11,8 @@ from .sources import Row
 
 _DATA = re.compile(r"[+-]?[\d.,]*\d[\d\s.,:/_TZ+-]*")
 _UNIT = re.compile(
-    r"[\[(]?(%|-|s|m|min|mph|km/?h|kph|m/s|vph|veh|(veh|vehicles|kfz)/ ?(h|hr|hour|\d+ ?min))[\])]?",
+    r"[\[(]?(%|-|s|m|min|mph|km/?h|kph|m/s|vph|veh|"
+    r"(veh|vehicles|kfz)/ ?(h|hr|hour|\d+ ?min))[\])]?",
     re.IGNORECASE,
 )
 _FOOTER = re.compile(

@@ -67,7 +67,7 @@ def find(
     stamps: str,
     hint_s: float,
 ) -> Intervals:
-    """The intervals of rows sorted by detector and stamp. `hint_s` serves where no stamps differ."""
+    """The intervals of rows sorted by detector and stamp. `hint_s` serves if no stamps differ."""
     name, log = fields.table.name, fields.log
     step = np.diff(stamp)
     after = np.flatnonzero((np.diff(detector) == 0) & (step >= 5))

@@ -119,9 +119,8 @@ def read_readings(
         data, counted = join_lanes(detector, lane[rows], first, data, len(ids))
         lanes = np.where(counted > 1, counted, lanes)
     data[OBSERVED, np.isnan(data[OBSERVED])] = 1
-    result = Readings(
-        table.name, ids, found.interval_s, daily, detector[first], stamp[first], *data, lanes=lanes
-    )
+    columns = detector[first], stamp[first], *data, lanes
+    result = Readings(table.name, ids, found.interval_s, daily, *columns)
     _describe(result, log, clock)
     progress.report(1)
     return result

@@ -50,8 +50,8 @@ def parser(column: Sequence[Any], header: str) -> Callable[[Any], Stamp]:
                 return stamp(f"{digits[:8]}T{digits[8:]:0<6}")
         for per_second in (1, 1e3, 1e6):
             if 6e8 <= number / per_second <= 4.1e9:
-                day, rest = divmod(number / per_second, DAY_S)
-                return Stamp(day, day, rest, 0.0)
+                days, rest = divmod(number / per_second, DAY_S)
+                return Stamp(days, days, rest, 0.0)
         raise ValueError(EXPECTED)
 
     return parse

@@ -155,7 +155,7 @@ flag = choice(
 
 
 def bearing(value: Any) -> float:
-    """Degrees clockwise from north, from a number, `NE`, `NB` or `Northbound`; NaN for both ways."""
+    """Degrees clockwise from north, from a number, `NE`, `NB` or `Northbound`; NaN for two-way."""
     word = re.sub(r"(bound|b)$", "", squeeze(value))
     for side in ("north", "east", "south", "west"):
         word = word.replace(side, side[0])
