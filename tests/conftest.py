@@ -1,21 +1,15 @@
 """What all tests share. Nothing here imports QGIS, so tests/engine runs without it."""
 
-import importlib.util
 import os
-import sys
-from pathlib import Path
 
 import pytest
+
+from scripts.session import ROOT, import_plugin
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-ROOT = Path(__file__).resolve().parents[1]
-
-# The repository's root is the package `ems_routing`, whatever the clone is called.
-_spec = importlib.util.spec_from_file_location("ems_routing", ROOT / "__init__.py")
-sys.modules["ems_routing"] = importlib.util.module_from_spec(_spec)
-_spec.loader.exec_module(sys.modules["ems_routing"])
+import_plugin()
 
 
 @pytest.fixture(scope="session")
