@@ -25,6 +25,7 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".xlsm", ".ods")
 
 _SAMPLE = 300
 _CHUNK = 5_000
+_RULE = " \t\xa0-+=`"  # A row of nothing else is blank, or a ruled line.
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPLIT = "Keep only the period and the columns that you need."
 
@@ -124,7 +125,7 @@ class _Texts(dict[str, Any]):
         self._marked = marked
 
     def __missing__(self, cell: str) -> str | None:
-        word = cell.strip()
+        word = cell.strip().replace("\xa0", " ")
         if word.startswith('="') and word.endswith('"'):  # How exports protect leading zeros.
             word = word[2:-1]
         self[cell] = self._marked(word) if _EITHER_MARK.fullmatch(word) else word or None
@@ -198,10 +199,10 @@ def _body(rows: Iterator[Row], head: list[str], name: str, log: Log) -> Iterator
     width, good, wide = len(head), 0, 0
     message = ""
     for line, cells in rows:
-        if len(cells) != width or not cells[0].strip() or cells[0] == head[0]:
-            filled = [cell for cell in cells if cell.strip()]
+        if len(cells) != width or not cells[0].strip(_RULE) or cells[0] == head[0]:
+            filled = [cell for cell in cells if cell.strip(_RULE)]
             comment = len(cells) < width and "".join(cells[:1]).startswith("#")
-            if not filled or comment or filled == [cell for cell in head if cell.strip()]:
+            if not filled or comment or filled == [cell for cell in head if cell.strip(_RULE)]:
                 continue
             if "".join(cells[width:]).strip():
                 message = (

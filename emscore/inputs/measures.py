@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
@@ -27,9 +28,9 @@ READINGS: Schema = {
     "hourly_volume volume_vph intensity",
     "count": "total_carriageway_flow total_volume total_flow aggflow volume vol counts "
     "vehicle_count veh_count total_count vehicles n_veh anzahl",
-    "speed": "speed_kmh speed_kph speed_mph avg_speed average_speed mean_speed speed_avg "
-    "speed_value aggspeed avg_mph avg_kmh avg_speed_mph avg_speed_kmh mph kmh kph "
-    "geschwindigkeit vitesse velocidad",
+    "speed": "speed_kmh speed_kph speed_kmph speed_mph avg_speed average_speed mean_speed "
+    "speed_avg speed_value aggspeed avg_mph avg_kmh avg_speed_mph avg_speed_kmh "
+    "mph kmh kph geschwindigkeit vitesse velocidad",
     "occupancy": "occ occupancy_pct occ_pct occupancy_percent avg_occupancy aggoccupancy belegung",
     "jammed": "jam congested congestion is_congested is_jammed",
     "lane": "lane_id lane_no lane_number lane_num fahrstreifen",
@@ -63,20 +64,15 @@ def with_picks(table: Table) -> Table:
                 times = len(set(map(str, table.columns.get(found.get("time", ""), ())[:50_000])))
                 if ids < min(len(table), 50_000) or 2 * times <= ids:
                     found.setdefault("detector", name)
-    for role in ("flow", "count"):
-        if role in table.picked:
-            other = "count" if role == "flow" else "flow"
-            if other not in table.picked:
-                found.pop(other, None)
     return replace(table, picked=found)
 
 
-def vehicles(fields: Fields) -> tuple[str, Floats, float]:
+def vehicles(fields: Fields, picked: Collection[str]) -> tuple[str, Floats, float]:
     """The role that counts vehicles, its values, and their period in s (NaN: one interval)."""
     given = [r for r in ("flow", "count") if not all(map(values.is_blank, fields.raw(r)))]
     if not given:
         return "flow", np.full(len(fields), math.nan), 3600.0
-    role = given[0]
+    role = next((role for role in given if role in picked), given[0])
     name = values.squeeze(fields.names[role])
     period = _PERIOD.search(name)
     counts = {values.squeeze(alias) for alias in READINGS["count"].split()[:4]}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, replace
 from dataclasses import fields as dataclass_fields
 
@@ -84,7 +85,7 @@ def read_readings(
     progress.report(0.1)
     stamp, daily, zoned = _stamps(fields, clock)
     progress.report(0.3)
-    role, amount, period_s = measures.vehicles(fields)
+    role, amount, period_s = measures.vehicles(fields, table.picked)
     progress.report(0.4)
     speed = measures.speeds_kmh(fields, speed_unit_kmh)
     progress.report(0.5)
@@ -147,7 +148,7 @@ def _check_some(fields: Fields, rows: int) -> None:
 def _detectors(fields: Fields) -> tuple[list[str], Ints]:
     """The ids, and each row's place among them; -1 for a row without one."""
     distinct, code = factorise(fields.raw("detector"))
-    words = [values.text(value) for value in distinct]
+    words = [re.sub(r"^(\d+)\.0$", r"\1", values.text(value)) for value in distinct]
     ids = [word for word in dict.fromkeys(words) if word]
     if not ids:
         return [""], np.zeros(len(code), dtype=np.int64)

@@ -95,6 +95,11 @@ def as_utf8(content: bytes, name: str, log: Log) -> bytes:
             content.decode()
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
+        text = content.decode(errors="replace")
+        broken = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) > 4 * broken:
+            log.warn(f"{name}: line {line} holds a damaged character, which is shown as \ufffd.")
+            return text.encode()
         log.warn(
             f"{name}: line {line} is not UTF-8, so the file is read as Windows-1252 (Western "
             "European). If names look wrong or ids do not match, save it as CSV UTF-8."

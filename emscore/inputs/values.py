@@ -82,7 +82,7 @@ def number(value: Any, decimal: str = "") -> float:
             raise ValueError("a number")
     try:
         result = float(value)
-    except (TypeError, OverflowError):
+    except (TypeError, ValueError, OverflowError):
         raise ValueError("a number") from None
     if not math.isfinite(result):
         raise ValueError("a finite number")
