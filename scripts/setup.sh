@@ -37,5 +37,9 @@ fi
 
 if [ "$1" = test ] && ! cmp -s requirements-dev.txt .venv/requirements-dev.txt; then
     .venv/bin/python -m pip install --quiet -r requirements-dev.txt
+    # Only mypy reads this copy. numpy's annotations change with each release, and with them the
+    # verdict on the same code.
+    .venv/bin/python -m pip install --quiet --upgrade --no-compile --target .venv/annotations \
+        --python-version 3.11 --only-binary :all: numpy==1.24.2
     cp requirements-dev.txt .venv/
 fi

@@ -16,4 +16,5 @@ for part in __init__.py plugin.py processing_provider emscore; do link $part ems
 for part in benchmarks scripts; do link $part ""; done
 ln -sfn "$root/emscore" "$view/emscore" # Those two import the engine under its own name.
 cd "$view"
+export PYTHONPATH="$root/.venv/annotations"
 exec "$root/.venv/bin/python" -m mypy --config-file "$root/pyproject.toml" --explicit-package-bases $targets
