@@ -39,7 +39,10 @@ def check(table):
 
 
 VARIANTS = {
-    **{code: CLEAN.encode(code) for code in "utf-8-sig utf-16 utf-16-be utf-32 cp1252".split()},
+    **{
+        code: CLEAN.encode(code)
+        for code in ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+    },
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),

@@ -136,7 +136,7 @@ def test_an_id_names_detectors_only_if_it_does_not_number_the_rows():
     ("header", "times", "stamps"),
     [
         ("time", ["08:00:02", "08:14:57", "08:30:00", "08:45:40"], "auto"),
-        ("time", ["08:14", "08:29", "08:44", "08:58"] + ["09:14"], "auto"),
+        ("time", ["08:14", "08:29", "08:44", "08:58", "09:14"], "auto"),
         ("time", ["08:14:59", "08:29:59", "08:44:59", "08:59:59"], "auto"),
         ("EndTime", ["08:15", "08:30", "08:45", "09:00"], "auto"),
         ("time", ["08:15", "08:30", "08:45", "09:00"], "end"),
@@ -156,7 +156,7 @@ def test_a_day_of_hours_1_to_24_is_stamped_at_the_ends():
 
 @pytest.mark.parametrize("step", [1, -1])
 def test_the_repeated_autumn_hour_keeps_both_passes(step):
-    times = [f"2026-10-25 {t}" for t in "01:30 02:00 02:30 02:00 02:30 03:00".split()]
+    times = [f"2026-10-25 {t}" for t in ["01:30", "02:00", "02:30", "02:00", "02:30", "03:00"]]
     columns = {"time": times[::step], "flow": [1, 2, 3, 4, 5, 6][::step]}
     readings, log = read(columns, Clock.of_zone(ZoneInfo("Europe/Berlin")))
     first = datetime(2026, 10, 24, 23, 30, tzinfo=timezone.utc).timestamp()

@@ -48,7 +48,7 @@ def test_gaps_blank_rows_and_other_days_take_the_median_of_their_kind_of_day():
 
 
 def test_the_typical_day_bridges_only_short_gaps():
-    series = series_of({f"03-03 {t}": int(t[3:]) + 1 for t in "08:00 08:05 08:30 12:00".split()})
+    series = series_of({f"03-03 {t}": int(t[3:]) + 1 for t in ["08:00", "08:05", "08:30", "12:00"]})
     assert speed(series, "03-03 08:20") == (6, True)
     assert speed(series, "03-03 10:00") is None
 
