@@ -16,7 +16,7 @@ TRUE = {
 
 
 def history(days=12, peak=1.35, detectors=("a",), seed=0, noise=0.01):
-    """Columns of 10-minute readings. Demand peaks at 08:00 and 17:00, at about `peak` × capacity."""
+    """Columns of 10-minute readings. Demand peaks at 08:00 and 17:00, near `peak` × capacity."""
     rng = np.random.default_rng(seed)
     columns = {name: [] for name in ("detector", "time", "flow", "speed", "occupancy")}
     hours = np.arange(144) / 6

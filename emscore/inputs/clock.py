@@ -84,7 +84,7 @@ class Clock:
         if self._offset_at is None or not known.any():
             return result
         moments = instants[known]
-        day = (moments // DAY_S).astype(np.int64)
+        day = np.floor(moments / DAY_S).astype(np.int64)
         first = int(day.min())
         day -= first
         used = np.flatnonzero(np.bincount(day))

@@ -24,7 +24,7 @@ MAX_CELLS = 200_000_000
 SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".xlsm", ".ods")
 
 _SAMPLE = 300
-_CHUNK = 5_000
+_CHUNK = 200  # Few enough rows that they die before the garbage collector looks at them.
 _RULE = " \t\xa0-+=`"  # A row of nothing else is blank, or a ruled line.
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPLIT = "Keep only the period and the columns that you need."
@@ -101,7 +101,7 @@ def _text_rows(content: bytes, separator: str, name: str, progress: Progress) ->
         for cells in reader:
             if reader.line_num > line and _swallows_rows(cells, separator):
                 raise InputError(unclosed.format(name, line))
-            if not line % _CHUNK:
+            if not line % 20_000:
                 progress.report(buffer.tell() / len(content))
             yield line, cells
             line = reader.line_num + 1

@@ -69,7 +69,8 @@ def with_picks(table: Table) -> Table:
 
 def vehicles(fields: Fields, picked: Collection[str]) -> tuple[str, Floats, float]:
     """The role that counts vehicles, its values, and their period in s (NaN: one interval)."""
-    given = [r for r in ("flow", "count") if not all(map(values.is_blank, fields.raw(r)))]
+    given = [role for role in ("flow", "count") if fields.has(role)]
+    given = [role for role in given if not all(map(values.is_blank, fields.raw(role)))]
     if not given:
         return "flow", np.full(len(fields), math.nan), 3600.0
     role = next((role for role in given if role in picked), given[0])
