@@ -74,8 +74,8 @@ def _draw_by_delay(layer: QgsVectorLayer) -> None:
 
 def delays(layer: QgsVectorLayer) -> None:
     _draw_by_delay(layer)
-    map_tip(layer, "node kind incident leg arrive delay_s wait_s cross_s queue rho")
-    animate(layer, "arrive", "depart")
+    map_tip(layer, "node kind incident leg depart delay_s wait_s cross_s queue rho")
+    animate(layer, "depart", "arrive")
 
 
 def nodes(layer: QgsVectorLayer) -> None:

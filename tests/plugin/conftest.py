@@ -7,8 +7,10 @@ import ems_routing
 import pytest
 from qgis.core import QgsApplication, QgsProject
 
-# Lets a test module `import processing` at its top.
-sys.path.append(str(Path(QgsApplication.pkgDataPath(), "python", "plugins")))
+
+def pytest_configure():
+    """Let a test module `import processing` at its top. QGIS has started by now."""
+    sys.path.append(str(Path(QgsApplication.pkgDataPath(), "python", "plugins")))
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -84,18 +84,12 @@ def test_map_tips_keep_users_text_as_text():
     assert "reason" not in tip
 
 
-@pytest.mark.parametrize(
-    ("style", "geometry", "fields"),
-    [
-        ("routes", "LineString", "depart:datetime arrive:datetime"),
-        ("delays", "Point", "arrive:datetime depart:datetime"),
-    ],
-)
-def test_the_temporal_controller_shows_a_feature_while_it_lasts(style, geometry, fields):
+@pytest.mark.parametrize(("style", "geometry"), [("routes", "LineString"), ("delays", "Point")])
+def test_the_temporal_controller_shows_a_feature_while_it_lasts(style, geometry):
     def at(minute):
         return QDateTime(2024, 5, 6, 8, minute)
 
-    layer = styled(style, geometry, fields, (at(10), at(20)))
+    layer = styled(style, geometry, "depart:datetime arrive:datetime", (at(10), at(20)))
     context = QgsVectorLayerTemporalContext()
     context.setLayer(layer)
     shown = []

@@ -1,0 +1,33 @@
+"""The input layers for routing, from an OpenStreetMap file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingParameterFile
+
+from ..base import Algorithm
+from ..osm.extract import extract
+from ..outputs.osm import LAYERS
+from ..parameters import described
+from ..run import Run
+from ..writing import write
+
+
+class ImportOsm(Algorithm):
+    key, title, section = "importosm", "Import OpenStreetMap", "data"
+    keywords = "osm pbf extract roads signals"
+
+    def declare(self) -> Iterator[Any]:
+        pattern = "OpenStreetMap files (*.pbf *.osm);;All files (*.*)"
+        source = QgsProcessingParameterFile("INPUT", "OpenStreetMap file", fileFilter=pattern)
+        yield described(source, "An extract of your region, as .osm.pbf or .osm.")
+        yield from (output.parameter() for output in LAYERS.values())
+
+    def execute(self, run: Run) -> None:
+        found = extract(run.file("INPUT"), run.log, run.progress.part(0, 0.9))
+        for name, output in LAYERS.items():
+            write(run, output, found[name], crs=QgsCoordinateReferenceSystem("EPSG:4326"))
+        counts = ", ".join(f"{name}: {len(rows):,}" for name, rows in found.items())
+        run.summary += [f"Found {counts}.", "Data © OpenStreetMap contributors, under the ODbL."]

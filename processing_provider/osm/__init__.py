@@ -1,0 +1,1 @@
+"""An OpenStreetMap file as the roads, nodes, turns, bases and hospitals that routing takes."""

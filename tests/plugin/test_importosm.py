@@ -1,0 +1,155 @@
+import sys
+from collections import Counter
+
+import processing
+import pytest
+from ems_routing.processing_provider.compat import is_null
+from qgis.core import QgsProcessingException, QgsProcessingFeedback
+
+OUTPUTS = ("OUTPUT", "OUTPUT_NODES", "OUTPUT_TURNS", "OUTPUT_BASES", "OUTPUT_HOSPITALS")
+
+
+def tagged(text):
+    pairs = (word.split("=") for word in text.split())
+    return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in pairs)
+
+
+def node(number, x, y, tags=""):
+    return f'<node id="{number}" lon="{8 + x / 1000}" lat="{49 + y / 1000}">{tagged(tags)}</node>'
+
+
+def way(number, nodes, tags):
+    refs = "".join(f'<nd ref="{ref}"/>' for ref in nodes)
+    return f'<way id="{number}">{refs}{tagged(tags)}</way>'
+
+
+def restriction(number, source, via, target, tags, via_type="node"):
+    members = (("way", source, "from"), (via_type, via, "via"), ("way", target, "to"))
+    inside = "".join(f'<member type="{t}" ref="{ref}" role="{role}"/>' for t, ref, role in members)
+    return f'<relation id="{number}">{inside}{tagged("type=restriction " + tags)}</relation>'
+
+
+# A crossroads at node 1. Its southern arm has a bollard, and a footway leaves its western end.
+NODES = [
+    node(9, -3, 0, "highway=traffic_signals"),
+    node(1, 0, 0, "highway=traffic_signals"),
+    node(2, -2, 0),
+    node(3, 2, 0, "emergency=ambulance_station name=Wache"),
+    node(4, 0, 2, "highway=stop"),
+    node(5, 0, -1, "barrier=bollard"),
+    node(6, 0, -2),
+    *(node(20 + i, x, y) for i, (x, y) in enumerate([(1, 1), (3, 1), (3, 3), (1, 3)])),
+    node(24, 1.5, 1.5, "amenity=hospital emergency=yes"),
+]
+WAYS = [
+    way(10, [2, 1], "highway=primary name=Große&amp;Straße maxspeed=30mph lanes=2 shoulder=yes"),
+    way(11, [1, 3], "highway=motorway ref=A5 bridge=yes"),
+    way(12, [1, 4], "highway=service access=no emergency=yes"),
+    way(13, [1, 5, 6], "highway=residential"),
+    way(14, [2, 9], "highway=footway"),
+    way(15, [20, 21, 22, 23, 20], "amenity=hospital name=Klinik"),
+]
+RELATIONS = [
+    restriction(30, 10, 1, 12, "restriction=no_left_turn"),
+    restriction(31, 10, 1, 13, "restriction=no_right_turn except=emergency"),
+    restriction(32, 10, 2, 14, "restriction=only_straight_on"),
+    restriction(33, 12, 13, 10, "restriction=no_u_turn", via_type="way"),
+]
+
+
+def write(path, objects):
+    text = f'<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">{"".join(objects)}</osm>'
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+@pytest.fixture
+def crossroads(tmp_path):
+    return write(tmp_path / "Straßen netz.osm", NODES + WAYS + RELATIONS)
+
+
+def imported(path):
+    feedback = QgsProcessingFeedback()
+    parameters = {"INPUT": str(path), **dict.fromkeys(OUTPUTS, "TEMPORARY_OUTPUT")}
+    return processing.run("emsrouting:importosm", parameters, feedback=feedback), feedback.textLog()
+
+
+def rows(layer):
+    return [[None if is_null(v) else v for v in f.attributes()] for f in layer.getFeatures()]
+
+
+def test_a_small_file_gives_every_layer(crossroads):
+    result, log = imported(crossroads)
+    assert result["OUTPUT"].crs().authid() == "EPSG:4326"
+    assert result["OUTPUT"].fields().names() == (
+        ["id", "name", "class", "oneway", "speed", "lanes", "shoulder", "layer", "emergency"]
+    )
+    residential = [13, None, "residential", "no", None, None, None, 0, False]
+    assert rows(result["OUTPUT"]) == [
+        [10, "Große&Straße", "primary", "no", pytest.approx(48.28032), 2, True, 0, False],
+        [11, "A5", "motorway", "yes", None, None, None, 1, False],
+        [12, None, "service", "no", None, None, None, 0, True],
+        residential,
+        residential,
+    ]
+    assert [row[:2] for row in rows(result["OUTPUT_NODES"])] == [[1, "signal"], [4, "stop"]]
+    assert rows(result["OUTPUT_BASES"]) == [["n3", "Wache", "ambulance_station"]]
+    # The node inside the grounds is the same hospital.
+    assert rows(result["OUTPUT_HOSPITALS"]) == [["w15", "Klinik", True]]
+    assert next(result["OUTPUT_HOSPITALS"].getFeatures()).geometry().asWkt(4) == (
+        "Point (8.002 49.002)"
+    )
+    assert rows(result["OUTPUT_TURNS"]) == [[10, 12, "no", "left"]]
+    assert next(result["OUTPUT_TURNS"].getFeatures()).geometry().asWkt(4) == "Point (8 49)"
+    assert log.count("1 turn restrictions are left out") == 3
+
+
+def test_a_bollard_leaves_a_gap_of_three_metres(crossroads):
+    roads = imported(crossroads)[0]["OUTPUT"]
+    north, south = (road.geometry() for road in roads.getFeatures('"id" = 13'))
+    assert north.distance(south) * 111_200 == pytest.approx(3, abs=0.01)
+
+
+def test_ways_before_their_nodes_as_overpass_writes_them(crossroads, tmp_path):
+    turned, _ = imported(write(tmp_path / "export.osm", RELATIONS + WAYS + NODES))
+    plain, _ = imported(crossroads)
+    assert [rows(turned[name]) for name in OUTPUTS] == [rows(plain[name]) for name in OUTPUTS]
+
+
+def test_without_pyosmium_the_turns_are_empty_and_the_log_says_why(crossroads, monkeypatch):
+    monkeypatch.setitem(sys.modules, "osmium", None)
+    result, log = imported(crossroads)
+    assert (result["OUTPUT"].featureCount(), result["OUTPUT_TURNS"].featureCount()) == (5, 0)
+    assert "need pyosmium" in log
+
+
+def test_unusable_files_get_a_message(crossroads, tmp_path):
+    (tmp_path / "text.osm").write_text("id,name\n1,a\n")
+    (tmp_path / "cut.osm").write_bytes(crossroads.read_bytes()[:-700])
+    write(tmp_path / "paths.osm", [*NODES, WAYS[4]])
+    with (tmp_path / "planet.pbf").open("wb") as sparse:
+        sparse.truncate(1_100_000_000)
+    for name, message in {
+        "text.osm": "text.osm cannot be read",
+        "cut.osm": "cut.osm cannot be read",
+        "paths.osm": "no roads that a vehicle can drive",
+        "missing.osm": "There is no file",
+        "planet.pbf": "Too many megabytes",
+    }.items():
+        with pytest.raises(QgsProcessingException, match=message):
+            imported(tmp_path / name)
+
+
+def test_a_download_that_was_cut_short_is_refused(data, tmp_path):
+    whole = (data / "osm" / "harrisburg.osm.pbf").read_bytes()
+    (tmp_path / "cut.osm.pbf").write_bytes(whole[: len(whole) * 9 // 10])
+    with pytest.raises(QgsProcessingException, match="cannot be read"):
+        imported(tmp_path / "cut.osm.pbf")
+
+
+def test_harrisburg_has_the_counts_of_its_source(data):
+    result, _ = imported(data / "osm" / "harrisburg.osm.pbf")
+    classes = Counter(road["class"] for road in result["OUTPUT"].getFeatures())
+    assert (classes["motorway"], classes["motorway_link"], classes["footway"]) == (147, 111, 0)
+    counts = [result[name].featureCount() for name in OUTPUTS[1:]]
+    assert counts == [92, 11, 3, 1]
