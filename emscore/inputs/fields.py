@@ -1,4 +1,4 @@
-"""Finds the field for each role in a table and parses it, logging every value that it cannot use."""
+"""Finds the field for each role in a table and parses it, logging each value that it cannot use."""
 
 from __future__ import annotations
 
@@ -60,6 +60,15 @@ class Fields:
 
     def has(self, role: str) -> bool:
         return role in self.names
+
+    def require(self, *roles: str) -> None:
+        """Refuse a table with rows but without a field for one of these roles."""
+        missing = [role for role in roles if not self.has(role)]
+        if missing and len(self):
+            raise InputError(
+                f"{self.table.name} has no field for {' or '.join(missing)}. Give a field that "
+                "name, or pick it under the advanced parameters."
+            )
 
     def raw(self, role: str) -> Sequence[Any]:
         return self.table.columns[self.names[role]] if self.has(role) else [None] * len(self)
@@ -152,6 +161,14 @@ class Fields:
         for row in outside.tolist():
             self.reject(row, role, f"a value from {low:g} to {high:g}", instead)
         result[outside] = math.nan
+        return result
+
+    def whole_numbers(self, role: str, low: float, high: float, instead: str) -> Floats:
+        """As `numbers`, for things that are counted."""
+        result = self.numbers(role, low, high, instead)
+        for row in np.flatnonzero(result % 1 > 0).tolist():
+            self.reject(row, role, "a whole number", instead)
+            result[row] = math.nan
         return result
 
     def flags(self, role: str, default: bool, instead: str) -> Bools:

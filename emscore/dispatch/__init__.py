@@ -1,0 +1,1 @@
+"""The MIPSSTW problem: incidents, bases and hospitals, the objective, and exact solvers."""

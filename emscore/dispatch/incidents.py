@@ -1,0 +1,134 @@
+"""The incident layer: when and where each one is, how urgent, and what it needs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import check_limit
+from ..inputs import values
+from ..inputs.clock import DAY_S, Clock
+from ..inputs.fields import Fields, Schema
+from ..inputs.log import Log
+from ..inputs.table import Table
+from ..inputs.times import read_times
+from ..network.snap import Place, Points, snap
+from ..progress import Progress
+from ..routing.model import Model
+from .facilities import Bases, Hospitals, Located
+
+INCIDENTS: Schema = {
+    "id": "incident incident_id call_id",
+    "time": "datetime date_time timestamp call_time incident_time",
+    "date": "call_date incident_date",
+    "priority": "prio urgency",
+    "demand": "",
+    "transport": "",
+    "direction": "bearing carriageway",
+    "road": "road_id",
+    "base": "base_id",
+    "hospital": "hospital_id",
+}
+HIGH, LOW = 0, 1
+MAX_INCIDENTS = 2_000_000
+
+_priority = values.choice(
+    "high or low",
+    {
+        HIGH: "high h hi 1 p0 p1 priority1 prio1 cat1 category1 c1 urgent emergency critical "
+        "immediate life_threatening red als echo delta charlie hoch haute alta",
+        LOW: "low l lo 2 3 4 5 p2 p3 p4 p5 priority2 priority3 priority4 prio2 prio3 cat3 cat4 "
+        "category3 category4 c3 c4 non_urgent non_emergency routine normal minor green bls bravo "
+        "alpha omega niedrig basse baja",
+    },
+)
+
+
+@dataclass(frozen=True)
+class Incidents(Located):
+    """`base` and `hospital` are the dispatcher's choice, or −1. `refused` holds the status and the
+    reason of each incident that cannot be routed at all."""
+
+    time: Floats
+    priority: Ints
+    demand: Floats
+    transport: Bools
+    base: Ints
+    hospital: Ints
+    refused: dict[int, tuple[str, str]]
+
+    @property
+    def usable(self) -> list[int]:
+        return [row for row in range(len(self)) if row not in self.refused]
+
+    def place(self, row: int) -> Place:
+        """The place of a usable incident."""
+        return self.placed([row])[0]
+
+
+def check_incident_count(count: int) -> None:
+    check_limit("incidents", count, MAX_INCIDENTS, "Run them a year or a district at a time.")
+
+
+def read_incidents(
+    model: Model,
+    table: Table,
+    bases: Bases,
+    hospitals: Hospitals,
+    departure: float,
+    log: Log,
+    progress: Progress,
+) -> Incidents:
+    check_incident_count(len(table))
+    fields = Fields(table, INCIDENTS, log)
+    if not len(table):
+        log.warn(f"{table.name} has no features, so there is nothing to route.")
+    points = Points(model.network, fields)
+    places = snap(points, model.max_snap_m, "scene", progress)
+    fields.faults.clear()
+    skipped = "The incident is not routed."
+    time = _times(fields, model.clock, departure, skipped)
+    priority = np.array(fields.parsed("priority", _priority, HIGH, skipped), dtype=np.int64)
+    demand = np.nan_to_num(fields.numbers("demand", 0.001, 1e6, skipped), nan=1)
+    transport = fields.flags("transport", True, skipped) & (len(hospitals) > 0)
+    base = _chosen(fields, "base", bases, np.ones(len(fields), dtype=bool), skipped)
+    hospital = _chosen(fields, "hospital", hospitals, transport, skipped)
+    refused = {row: ("invalid", reason) for row, reason in fields.faults.items()}
+    for row in progress.each([row for row, place in enumerate(places) if place is None]):
+        status = "off_network" if points.located[row] else "invalid"
+        reason = fields.report(row, status, points.why_not(row, model.max_snap_m))
+        refused.setdefault(row, (status, reason))
+    model.explain_departures(np.delete(time, list(refused)), log)
+    ids = fields.unique_ids()
+    return Incidents(
+        table.name, ids, ids, places, time, priority, demand, transport, base, hospital, refused
+    )
+
+
+def _times(fields: Fields, clock: Clock, departure: float, instead: str) -> Floats:
+    """Whatever an incident leaves out, its date or its time of day, is the departure's."""
+    if not (fields.has("time") or fields.has("date")):
+        return np.full(len(fields), departure)
+    times = read_times(fields, "time", clock, instead)
+    day, time_of_day = divmod(clock.wall(departure), DAY_S)
+    wall = np.where(
+        times.daily, day * DAY_S + times.seconds, clock.walls(times.seconds) + time_of_day
+    )
+    partial = times.daily | times.date_only
+    if partial.any():
+        fields.log.note(
+            f"{fields.table.name}: {partial.sum():,} times lack a date or a time of day, and take "
+            f"that of the departure, {clock.format(departure)}."
+        )
+    return np.nan_to_num(np.where(partial, clock.instants(wall), times.seconds), nan=departure)
+
+
+def _chosen(fields: Fields, role: str, among: Located, wanted: Bools, instead: str) -> Ints:
+    words = fields.texts(role)
+    rows = np.array(among.find(words), dtype=np.int64)
+    for row in np.flatnonzero((rows < 0) & wanted).tolist():
+        if not values.is_blank(words[row]):
+            fields.reject(row, role, f"an id from {among.layer}, or nothing", instead)
+    return rows

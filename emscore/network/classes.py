@@ -1,0 +1,59 @@
+"""Road classes, their defaults, and what other conventions call them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..inputs.values import squeeze
+
+
+class RoadClass(NamedTuple):
+    name: str
+    speed_kmh: float
+    lanes: int  # In each direction.
+    lane_capacity_vph: float
+    also: str = ""  # TIGER MTFCC codes, GMNS facility types and everyday words.
+
+
+CLASSES = (
+    RoadClass("motorway", 110, 2, 2000, "S1100 freeway interstate autobahn"),
+    RoadClass("motorway_link", 60, 1, 1500, "S1630 ramp on-ramp off-ramp slip_road"),
+    RoadClass("trunk", 90, 2, 1800, "expressway highway"),
+    RoadClass("trunk_link", 50, 1, 1400),
+    RoadClass("primary", 60, 1, 1500, "S1200 principal_arterial major_arterial"),
+    RoadClass("primary_link", 45, 1, 1200),
+    RoadClass("secondary", 50, 1, 1200, "arterial minor_arterial"),
+    RoadClass("secondary_link", 40, 1, 1000),
+    RoadClass("tertiary", 45, 1, 1000, "collector major_collector minor_collector"),
+    RoadClass("tertiary_link", 35, 1, 900),
+    RoadClass("unclassified", 40, 1, 800, "S1400 S1640 road local minor"),
+    RoadClass("residential", 30, 1, 600, "street"),
+    RoadClass("living_street", 10, 1, 300, "pedestrian"),
+    RoadClass("service", 20, 1, 400, "S1730 S1740 S1750 S1780 alley driveway parking_aisle"),
+    RoadClass("busway", 40, 1, 800, "emergency_access emergency_bay"),
+    RoadClass("track", 15, 1, 200, "S1500 " + " ".join(f"track_grade{n}" for n in range(1, 6))),
+    RoadClass("", 50, 1, 1800, "unknown"),  # Its speed is the run's default speed.
+)
+NAMES = tuple(road_class.name for road_class in CLASSES)
+MOTORWAY, RAMP, TRUNK = (NAMES.index(name) for name in ("motorway", "motorway_link", "trunk"))
+UNKNOWN = NAMES.index("")
+NOT_A_ROAD = -1
+
+_NOT_ROADS = (
+    "footway path cycleway steps bridleway corridor platform elevator construction proposed "
+    "planned abandoned disused razed raceway bus_guideway sidewalk crosswalk bikeway walkway "
+    "footpath rail railway S1710 S1720 S1810 S1820 S1830"
+)
+_CODES = {
+    squeeze(word): code
+    for code, road_class in enumerate(CLASSES)
+    for word in (road_class.name, *road_class.also.split())
+} | {squeeze(word): NOT_A_ROAD for word in _NOT_ROADS.split()}
+
+
+def class_code(word: str) -> int | None:
+    """The index in `CLASSES` of a class name, `NOT_A_ROAD`, or None for a word not known."""
+    key = squeeze(word)
+    if len(key) == 5 and key[0] in "chklpr" and key[1:].isdigit():  # TIGER's rivers and borders.
+        return NOT_A_ROAD
+    return _CODES.get(key)

@@ -1,0 +1,146 @@
+"""Finds where lines join.
+
+On one level, lines join where they share a vertex and where one ends on another. Each such place
+and each line's end is a *mark*: a station, and the number of the node that it belongs to.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, least_per_group, run_starts
+from ..progress import Progress
+from .lines import Lines
+from .roads import NetworkSettings, Roads
+from .segments import TIE_M
+
+_SAME_M = 1e-3
+
+
+def components(size: int, a: Ints, b: Ints, strong: bool = False) -> Ints:
+    """Number `size` things so that those connected by the pairs (a, b) share a number."""
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    graph = csr_matrix((np.ones(len(a)), (a, b)), shape=(size, size))
+    labels = connected_components(graph, connection="strong" if strong else "weak")[1]
+    return labels.astype(np.int64)
+
+
+def find_marks(
+    lines: Lines, roads: Roads, settings: NetworkSettings, progress: Progress
+) -> tuple[Floats, Ints]:
+    """The stations of all marks in rising order, and their nodes."""
+    station, node = _shared_vertices(lines, roads)
+    progress.report(0.3)
+    at, other = _ends_on_lines(
+        lines, roads, station, node, settings.tolerance_m, progress.part(0.3, 0.8)
+    )
+    if settings.join_crossings:
+        a, b = level_crossings(lines, roads, progress.part(0.8, 1))
+        at, other = np.r_[at, a], np.r_[other, b]
+    if not len(at):
+        return station, node
+    # Each join makes two more marks of a new node; marks at one place then pool their nodes.
+    fresh = node.max() + 1 + np.arange(len(at))
+    station, node = np.r_[station, at, other], np.r_[node, fresh, fresh]
+    old = np.arange(len(station)) < len(station) - 2 * len(at)
+    order = np.argsort(station, kind="stable")
+    station, node, old = station[order], node[order], old[order]
+    same = (np.diff(station) <= TIE_M) & ~(old[1:] & old[:-1])
+    node = components(node.max() + 1, node[1:][same], node[:-1][same])[node]
+    place = np.cumsum(np.r_[True, ~same])
+    keep = old.copy()
+    keep[least_per_group(place, ~old)] = True
+    return station[keep], node[keep]
+
+
+def level_at(lines: Lines, roads: Roads, station: Floats) -> Floats:
+    """A line's own level at its ends; between two levels, NaN, which equals no other."""
+    line = lines.line_at(station)
+    low, high = roads.from_level[lines.road[line]], roads.to_level[lines.road[line]]
+    at_start, at_end = station <= lines.start[line] + TIE_M, station >= lines.end[line] - TIE_M
+    return np.where(at_start | (low == high), low, np.where(at_end, high, np.nan))
+
+
+def level_crossings(lines: Lines, roads: Roads, progress: Progress) -> tuple[Floats, Floats]:
+    """The pairs of stations at which lines meet on one level."""
+    a, b = lines.index.crossings(progress)
+    keep = on_one_level(lines, roads, a, b)
+    return a[keep], b[keep]
+
+
+def on_one_level(lines: Lines, roads: Roads, a: Floats, b: Floats) -> Bools:
+    """A bridge or tunnel `layer` keeps lines apart too, except where both of them end."""
+    line_a, line_b = lines.line_at(a), lines.line_at(b)
+    ends = [
+        (station <= lines.start[line] + TIE_M) | (station >= lines.end[line] - TIE_M)
+        for station, line in ((a, line_a), (b, line_b))
+    ]
+    same_layer = roads.layer[lines.road[line_a]] == roads.layer[lines.road[line_b]]
+    return (level_at(lines, roads, a) == level_at(lines, roads, b)) & (
+        same_layer | (ends[0] & ends[1])
+    )
+
+
+def _shared_vertices(lines: Lines, roads: Roads) -> tuple[Floats, Ints]:
+    cell = np.rint(lines.plane / _SAME_M).astype(np.int64)
+    # One sort on a mix of both coordinates brings equal vertices together.
+    order = np.argsort(cell[:, 0] * 6364136223846793005 + cell[:, 1])
+    place = np.empty(len(cell), dtype=np.int64)
+    place[order] = np.cumsum(run_starts(cell[:, 0][order], cell[:, 1][order])) - 1
+    is_end = np.zeros(len(cell), dtype=bool)
+    is_end[lines.first[:-1]] = is_end[lines.first[1:] - 1] = True
+    marked = np.flatnonzero(is_end | (np.bincount(place)[place] > 1))
+    station, node, is_end = lines.station[marked], place[marked], is_end[marked]
+    if roads.from_level.any() or roads.to_level.any() or roads.layer.any():
+        # Where a line ends, a change of layer is the foot of a bridge.
+        layer = roads.layer[lines.road[lines.line_at(station)]]
+        layer = np.where(np.bincount(node, is_end)[node] > 0, 0, layer)
+        keys = layer, level_at(lines, roads, station), node
+        order = np.lexsort(keys)
+        node[order] = np.cumsum(run_starts(*(key[order] for key in keys))) - 1
+        keep = is_end | (np.bincount(node)[node] > 1)
+        station, node = station[keep], node[keep]
+    return station, node
+
+
+def _ends_on_lines(
+    lines: Lines, roads: Roads, station: Floats, node: Ints, tolerance_m: float, progress: Progress
+) -> tuple[Floats, Floats]:
+    """Pairs of stations: a line's end, and the place on a line that it touches."""
+    tolerance_m = max(tolerance_m, 2 * _SAME_M)
+    vertices = np.r_[lines.first[:-1], lines.first[1:] - 1]
+    marks = np.searchsorted(station, lines.station[vertices])
+    one = np.full(node.max() + 1, -1)
+    one[node[marks]] = np.arange(len(marks))
+    one = np.sort(one[one >= 0])
+    marks = marks[one]
+    hits = lines.index.within(lines.plane[vertices[one]], tolerance_m, progress)
+    node_of_vertex = np.full(len(lines.xy), -1)
+    node_of_vertex[np.searchsorted(lines.station, station)] = node
+    own = node[marks][hits.point]
+    hits = hits.take(
+        (node_of_vertex[hits.vertex] != own) & (node_of_vertex[hits.vertex + 1] != own)
+    )
+    if not len(hits.point):
+        return hits.station, hits.station
+
+    # A place that the end reaches anyway, over links within the tolerance, is no new join.
+    line = lines.line_at(station)
+    short = (np.diff(station) <= tolerance_m) & (line[1:] == line[:-1])
+    knot = components(node.max() + 1, node[1:][short], node[:-1][short])[node]
+    end = marks[hits.point]
+    before = np.searchsorted(station, lines.station[hits.vertex], "right") - 1
+    back, ahead = hits.station - station[before], station[before + 1] - hits.station
+    known = (knot[before] == knot[end]) & (back <= 4 * tolerance_m)
+    known |= (knot[before + 1] == knot[end]) & (ahead <= 4 * tolerance_m)
+    nearer = np.where(back <= ahead, before, before + 1)
+    at_mark = np.minimum(back, ahead) <= tolerance_m
+    target = np.where(at_mark, station[nearer], hits.station)
+    rows = np.flatnonzero(~known & on_one_level(lines, roads, station[end], target))
+    # Two knots, or a knot and a link, join once: where they are nearest.
+    size = knot.max() + 1
+    low, high = np.sort([knot[end], np.where(at_mark, knot[nearer], size + before)], axis=0)
+    rows = rows[least_per_group((high * size + low)[rows], hits.distance_m[rows])]
+    return station[end[rows]], target[rows]

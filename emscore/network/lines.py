@@ -1,0 +1,78 @@
+"""All road lines laid end to end on one axis, so that a place on any road is a single number."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Ints, freeze, offsets, ranges
+from .ground import Ground, bearings
+from .segments import SegmentIndex
+
+GAP_M = 1.0
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Line `i` is a part of the road `road[i]`, with the vertices `first[i]:first[i + 1]`.
+
+    A vertex's `station` is its distance in ground metres along the axis, on which each line starts
+    `GAP_M` after the one before. `xy` is in the CRS of the roads and `plane` in metres.
+    """
+
+    ground: Ground
+    xy: Floats
+    plane: Floats
+    station: Floats
+    first: Ints
+    road: Ints
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    @cached_property
+    def index(self) -> SegmentIndex:
+        return SegmentIndex(self.plane, self.station, self.first)
+
+    @cached_property
+    def start(self) -> Floats:
+        return self.station[self.first[:-1]]
+
+    @cached_property
+    def end(self) -> Floats:
+        return self.station[self.first[1:] - 1]
+
+    def line_at(self, station: Floats) -> Ints:
+        return np.searchsorted(self.start, station + GAP_M / 2) - 1
+
+    def xy_at(self, station: Floats) -> Floats:
+        before = np.clip(np.searchsorted(self.station, station, "right") - 1, 0, len(self.xy) - 2)
+        low, high = self.station[before], self.station[before + 1]
+        share = ((station - low) / np.maximum(high - low, 1e-300))[:, None]
+        return self.xy[before] * (1 - share) + self.xy[before + 1] * share
+
+    def bearing(self, start: Floats, end: Floats) -> Floats:
+        """The compass direction from one station to another."""
+        return bearings(self.ground.plane(self.xy_at(end)) - self.ground.plane(self.xy_at(start)))
+
+    def bearing_at(self, station: Floats) -> Floats:
+        """The direction in which the line is drawn, over 5 m to either side."""
+        line = self.line_at(station)
+        return self.bearing(
+            np.maximum(station - 5, self.start[line]), np.minimum(station + 5, self.end[line])
+        )
+
+    def trace(self, start: Floats, end: Floats) -> tuple[Floats, Ints]:
+        """The vertices from each `start` to its `end` (either way along one line), in one array,
+        and where each run of them begins."""
+        low = np.searchsorted(self.station, np.minimum(start, end) + 1e-6)
+        high = np.searchsorted(self.station, np.maximum(start, end) - 1e-6)
+        sizes = np.maximum(high - low, 0) + 2
+        first = offsets(sizes)
+        run, step = ranges(np.zeros_like(sizes), sizes)
+        vertex = np.where((end >= start)[run], (low - 1)[run] + step, high[run] - step)
+        xy = self.xy[np.clip(vertex, 0, len(self.xy) - 1)]
+        xy[first[:-1]], xy[first[1:] - 1] = self.xy_at(start), self.xy_at(end)
+        return xy, first

@@ -1,0 +1,1 @@
+"""Exact time-dependent search: routes, matrices, and the timing of a route."""

@@ -1,0 +1,1 @@
+"""What each link and node costs at each moment."""

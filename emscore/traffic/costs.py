@@ -1,0 +1,209 @@
+"""The one cost model: what an arc, or the node at its head, costs at a moment.
+
+Readings, signal plans and closures cut time into *slices*. Whatever takes d seconds in a slice is
+crossed at the rate 1/d while that slice lasts, so leaving later never means arriving earlier.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+from bisect import bisect_right
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..inputs.clock import Clock
+from .closures import Closures
+from .detectors import Sites
+from .links import Links, SiteState
+from .pricing import Pricer
+from .ramps import Stretch
+from .weights import Weights
+
+Exempt = frozenset[int]
+"""The closures that a trip may drive in."""
+NOWHERE: Exempt = frozenset()
+
+_CACHE_BYTES, _MOST_SLICES, _MOST_WAITS = 96e6, 4096, 60
+
+
+class Slice:
+    """The prices of the arcs that vary, from `start` until `end`.
+
+    `pass_s` is an arc's link time plus its delay, and infinite if it is closed. `closed` holds the
+    closures that block each blocked piece.
+    """
+
+    def __init__(self, costs: Costs, instant: float) -> None:
+        clock, closures, pricer = costs.clock, costs.closures, costs.varying
+        seen, *bounds = costs.sites.observe(instant)
+        edges = [bounds, *(p.steady(instant, clock) for p in (closures.periods, costs.plans))]
+        self.start: float = max(start for start, _ in edges)
+        self.end: float = min(end for _, end in edges)
+        self.state: SiteState = costs.links.at_sites(costs.sites.arc, seen)
+        self.prices = pricer.price(self.state, pricer.rules.periods.active(instant, clock))
+        pieces, piece_s = pricer.pieces, self.prices.piece_s
+        active = closures.periods.active(instant, clock)[pieces.closed_by]
+        piece, closure = pieces.closed_piece[active], pieces.closed_by[active]
+        slow = closures.speed_kmh[closure] > 0
+        slowed_s = 3.6 * pricer.length_m[piece[slow]] / closures.speed_kmh[closure[slow]]
+        np.maximum.at(piece_s, piece[slow], slowed_s)
+        self.closed: dict[int, set[int]] = {}
+        for blocked, by in zip(piece[~slow].tolist(), closure[~slow].tolist()):
+            self.closed.setdefault(blocked, set()).add(by)
+        pass_s = np.bincount(pieces.slot, piece_s, len(pieces.arcs)) + self.prices.delay_s
+        pass_s[pieces.slot[piece[~slow]]] = np.inf
+        # A memoryview gives Python floats several times faster than an array does.
+        self.pass_s, self.piece_s = pass_s.data, piece_s.data
+        self.delay_s = self.prices.delay_s.data
+
+    def blocked_s(self, exempt: Exempt) -> Floats:
+        """The time of each piece, infinite where it is closed to this trip."""
+        result = self.prices.piece_s.copy()
+        result[[piece for piece, by in self.closed.items() if not by <= exempt]] = np.inf
+        return result
+
+
+class Costs:
+    """Most arcs have a `steady` price. Those that vary have a `slot` in every `Slice`, else −1."""
+
+    def __init__(
+        self,
+        links: Links,
+        steady: Pricer,
+        varying: Pricer,
+        sites: Sites,
+        closures: Closures,
+        stretches: list[Stretch],
+        clock: Clock,
+    ) -> None:
+        self.network, self.links, self.steady, self.varying = links.network, links, steady, varying
+        self.sites, self.closures, self.stretches, self.clock = sites, closures, stretches, clock
+        self.plans = varying.rules.periods.take(np.flatnonzero(varying.rules.periods.limited))
+        self.no_sites = links.at_sites(Sites.none().arc, Sites.none().snapshot)
+        self.fixed = steady.price(self.no_sites, ~steady.rules.periods.limited)
+        pieces = varying.pieces
+        self.slot: Ints = np.full(self.network.arc_count, -1)
+        self.slot[pieces.arcs] = np.arange(len(pieces.arcs))
+        self.constant = (
+            not sites.varies and not len(self.plans.start) and not closures.periods.limited.any()
+        )
+        self.slot_of, self.first_piece = self.slot.data, pieces.first.data
+        self.piece_low, self.piece_high = pieces.low.data, pieces.high.data
+        self.fixed_link_s, self.fixed_delay_s = self.fixed.piece_s.data, self.fixed.delay_s.data
+        self.fixed_pass_s = (self.fixed.piece_s + self.fixed.delay_s).data
+        slice_bytes = 24 * len(pieces.slot) + 48 * len(varying.rules.arc) + 24 * len(sites.arc) + 1
+        self._room = int(np.clip(_CACHE_BYTES / slice_bytes, 8, _MOST_SLICES))
+        self._lock = threading.Lock()
+        self._starts: list[float] = []
+        self._slices: dict[float, Slice] = {}  # By start, least recently used first.
+        self._last = Slice(self, 0.0) if self.constant else None
+
+    def slice(self, instant: float) -> Slice:
+        found = self._last
+        if found is not None and found.start <= instant < found.end:
+            return found
+        with self._lock:
+            at = bisect_right(self._starts, instant)
+            found = self._slices[self._starts[at - 1]] if at else None
+            if found is None or instant >= found.end:
+                found = Slice(self, instant)
+                if found.start not in self._slices:
+                    self._starts.insert(bisect_right(self._starts, found.start), found.start)
+            self._slices.pop(found.start, None)
+            self._slices[found.start] = self._last = found
+            if len(self._slices) > self._room:
+                self._starts.remove(self._slices.pop(next(iter(self._slices))).start)
+        return found
+
+    def slices(self, start: float, end: float) -> Iterator[Slice]:
+        """The slices from the one that holds `start` to the last that begins before `end`."""
+        current = self.slice(start)
+        yield current
+        while current.end < end:
+            current = self.slice(current.end)
+            yield current
+
+    def link_s(
+        self, arc: int, start: float, end: float, instant: float, exempt: Exempt = NOWHERE
+    ) -> float:
+        """Seconds from the share `start` of an arc to `end`; infinite if closed for good."""
+        slot = self.slot_of[arc]
+        if slot < 0:
+            return self.fixed_link_s[arc] * (end - start)
+        total = 0.0
+        for piece, part in self.parts(slot, start, end):
+            total += self.piece_s(piece, part, instant + total, exempt)
+        return total
+
+    def parts(self, slot: int, start: float, end: float) -> Iterator[tuple[int, float]]:
+        """The pieces between two places on an arc that varies, and how much of each."""
+        for piece in range(self.first_piece[slot], self.first_piece[slot + 1]):
+            low, high = self.piece_low[piece], self.piece_high[piece]
+            part = (min(high, end) - max(low, start)) / (high - low)
+            if part > 0:
+                yield piece, part
+
+    def piece_s(self, piece: int, part: float, instant: float, exempt: Exempt) -> float:
+        """Seconds for a part of a piece. At a closure the ambulance waits until it is lifted."""
+        total, waits, periods = 0.0, 0, self.closures.periods
+        while instant < math.inf and waits < _MOST_WAITS:
+            now = self.slice(instant)
+            blocking = now.closed[piece] - exempt if piece in now.closed else None
+            if blocking:
+                lifted = periods.take(np.array(list(blocking))).steady(instant, self.clock)[1]
+                total, instant, waits = total + lifted - instant, lifted, waits + 1
+                continue
+            left, whole = now.end - instant, now.piece_s[piece]
+            if part * whole <= left:
+                return total + part * whole
+            total, instant, part = total + left, now.end, part - left / whole
+        return math.inf
+
+    def delay_s(self, arc: int, instant: float) -> float:
+        """Seconds to pass the node at the head of an arc, having reached it at this instant."""
+        slot = self.slot_of[arc]
+        if slot < 0:
+            return self.fixed_delay_s[arc]
+        total, part = 0.0, 1.0
+        while instant < math.inf:
+            now = self.slice(instant)
+            left, whole = now.end - instant, now.delay_s[slot]
+            if part * whole <= left:
+                return total + part * whole
+            total, instant, part = total + left, now.end, part - left / whole
+        return math.inf
+
+    def pass_s(self, arc: int, start: float, instant: float, exempt: Exempt = NOWHERE) -> float:
+        """Seconds from a place on an arc to the far side of the node at its head."""
+        slot = self.slot_of[arc]
+        if slot >= 0 and not start and instant < math.inf:
+            now = self.slice(instant)
+            if instant + now.pass_s[slot] < now.end:
+                return now.pass_s[slot]
+        link_s = self.link_s(arc, start, 1.0, instant, exempt)
+        return link_s + self.delay_s(arc, instant + link_s)
+
+    def weights(self, start: float, end: float, exempt: Exempt = NOWHERE) -> Weights:
+        """The least cost of everything between two instants: exact if one slice holds them."""
+        piece_s = np.full(len(self.varying.free_s), np.inf)
+        delay_s = np.full(len(self.varying.pieces.arcs), np.inf)
+        for now in self.slices(start, end):
+            np.minimum(piece_s, now.blocked_s(exempt), out=piece_s)
+            np.minimum(delay_s, now.prices.delay_s, out=delay_s)
+        return Weights(self.fixed, self.slot, self.varying.pieces, piece_s, delay_s)
+
+    def least_weights(self, exempt: Exempt = NOWHERE) -> Weights:
+        """A bound below the cost of everything at any time."""
+        if self.constant:
+            return self.weights(0, 0, exempt)
+        pieces, closures = self.varying.pieces, self.closures
+        slowness = self.links.from_speed(self.sites.arc, self.sites.top_speed_kmh)
+        slowness = np.minimum(slowness, 1 / self.links.settings.speed_factor)
+        piece_s = self.varying.least_s(np.r_[slowness, np.nan])
+        for_good = (closures.speed_kmh == 0) & ~closures.periods.limited
+        for_good[list(exempt)] = False
+        piece_s[pieces.closed_piece[for_good[pieces.closed_by]]] = np.inf
+        return Weights(self.fixed, self.slot, pieces, piece_s, np.zeros(len(pieces.arcs)))

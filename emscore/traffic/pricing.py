@@ -1,0 +1,140 @@
+"""Prices a set of arcs under one state of the traffic: each piece's time, each approach's delay."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, run_starts
+from ..network.classes import NAMES
+from . import bpr
+from .controls import Rules
+from .detectors import Sites
+from .links import FLOW, FREE, MERGED, NEIGHBOUR, RAMP, SPEED, VOLUME, Links, SiteState
+from .pieces import Pieces
+from .queue import signal_queue
+from .settings import Driving
+
+
+class Approaches(NamedTuple):
+    """The approaches with a rule in force, by rising `slot`. `row` is the node layer's."""
+
+    slot: Ints
+    row: Ints
+    wait_s: Floats
+    cross_s: Floats
+    queue: Floats
+    rho: Floats
+
+
+@dataclass(frozen=True)
+class Prices:
+    """`piece_s` is for an open road; `delay_s` has one value a slot."""
+
+    piece_s: Floats
+    delay_s: Floats
+    approaches: Approaches
+
+
+class Pricer:
+    """Holds what never changes about some arcs, so that pricing them is a few array operations."""
+
+    def __init__(
+        self,
+        links: Links,
+        pieces: Pieces,
+        sites: Sites,
+        rules: Rules,
+        volume_vph: Floats,
+        driving: Driving,
+    ) -> None:
+        network, settings = links.network, links.settings
+        self.pieces, self._driving = pieces, driving
+        self.rules = rules.take(np.flatnonzero(np.isin(rules.arc, pieces.arcs)))
+        self._rule_slot = np.searchsorted(pieces.arcs, self.rules.arc)
+        arc = pieces.arcs[pieces.slot]
+        road, share = network.road[arc], pieces.high - pieces.low
+        self.length_m: Floats = network.length_m[arc] * share
+        self._volume = volume_vph[arc]
+        self._stated = ~np.isnan(network.roads.volume_vph[road])
+        self._limit_s = network.free_s[arc] * share
+        self._free_s = self._limit_s / settings.speed_factor
+        self._crawl_s = np.maximum(3.6 * self.length_m / bpr.CRAWL_KMH, self._free_s)
+        factors = np.array([driving.class_factors.get(name, 1.0) for name in NAMES])
+        self.free_s: Floats = self._free_s / factors[network.road_class[arc]]
+        shoulder_s = np.maximum(3.6 * self.length_m / settings.shoulder_kmh, self.free_s)
+        self._most_s = np.where(network.roads.shoulder[road], shoulder_s, np.inf)
+
+        known = np.flatnonzero(~np.isnan(self._volume))
+        self._usual_s = self._free_s.copy()
+        self._usual_s[known] = self._limit_s[known] * links.from_flow(
+            arc[known], self._volume[known]
+        )
+        site_arc = np.r_[sites.arc, 0][pieces.site]
+        self._own = (pieces.site >= 0) & (site_arc == arc)
+        self._section = np.flatnonzero(self._own & np.r_[sites.section, False][pieces.site])
+        # A neighbour lends its slowness, but a ramp's detectors lend their speeds.
+        site_kmh = network.roads.speed_kmh[network.road[site_arc]]
+        self._lent_s = np.where(pieces.stretch >= 0, 3.6 * self.length_m / site_kmh, self._limit_s)
+
+    def price(self, state: SiteState, rules_on: Bools) -> Prices:
+        pieces = self.pieces
+        traffic_s = self._lent_s * state.slowness[pieces.site]
+        traffic_s = np.where(np.isnan(traffic_s), self._usual_s, traffic_s)
+        excess_s = np.minimum(traffic_s, self._crawl_s) - self._free_s
+        approaches = self._approaches(state, rules_on)
+        delay_s = np.zeros(len(pieces.arcs))
+        delay_s[approaches.slot] = approaches.wait_s + approaches.cross_s
+        # A speed measured over the whole link already holds the junction's delay.
+        whole = self._section[state.measured[pieces.site[self._section]]]
+        if len(whole):
+            slot, over = pieces.slot[whole], np.maximum(excess_s[whole], 0)
+            total = np.maximum(np.bincount(slot, over)[slot], 1e-12)
+            excess_s[whole] -= over * np.minimum(delay_s[slot] / total, 1)
+        share = self._driving.signal_share
+        approaches = approaches._replace(
+            wait_s=share * approaches.wait_s, cross_s=share * approaches.cross_s
+        )
+        return Prices(self._driven_s(excess_s), share * delay_s, approaches)
+
+    def least_s(self, least_slowness: Floats) -> Floats:
+        """A bound below every piece's time, given one below every site's slowness."""
+        traffic_s = np.fmin(self._lent_s * least_slowness[self.pieces.site], self._free_s)
+        return self._driven_s(traffic_s - self._free_s)
+
+    def _driven_s(self, excess_s: Floats) -> Floats:
+        driven_s = self.free_s + self._driving.congestion_share * excess_s
+        return np.minimum(np.maximum(driven_s, 0.02 * self.free_s), self._most_s)
+
+    def flow_vph(self, state: SiteState, slots: Ints) -> Floats:
+        """The flow that reaches the head of each arc, NaN where nothing tells."""
+        last = self.pieces.first[slots + 1] - 1
+        flow = state.flow_vph[self.pieces.site[last]]
+        return np.where(np.isnan(flow), self._volume[last], flow)
+
+    def evidence(self, state: SiteState) -> Ints:
+        """The best evidence that each arc's time rests on."""
+        pieces = self.pieces
+        usual = np.where(np.isnan(self._volume), FREE, np.where(self._stated, VOLUME, MERGED))
+        lent = np.where(pieces.stretch >= 0, RAMP, NEIGHBOUR)
+        read = np.where(self._own, np.where(state.measured[pieces.site], SPEED, FLOW), lent)
+        kind = np.where(np.isnan(state.slowness[pieces.site]), usual, read)
+        return np.minimum.reduceat(kind, pieces.first[:-1]) if len(kind) else kind
+
+    def _approaches(self, state: SiteState, rules_on: Bools) -> Approaches:
+        chosen = np.flatnonzero(rules_on)
+        chosen = chosen[run_starts(self._rule_slot[chosen])]
+        rules, slot = self.rules.take(chosen), self._rule_slot[chosen]
+        flow = np.nan_to_num(self.flow_vph(state, slot))
+        queue = signal_queue(flow, rules.lanes, rules.green, rules.saturation_vph, rules.room)
+        fixed = ~np.isnan(rules.fixed_s)
+        return Approaches(
+            slot,
+            rules.row,
+            np.where(fixed, rules.fixed_s, np.where(rules.preempt, 0, queue.wait_s)),
+            np.where(fixed, 0, queue.cross_s),
+            np.where(fixed, np.nan, queue.length),
+            np.where(fixed, np.nan, queue.rho),
+        )

@@ -1,0 +1,84 @@
+"""The choices that shape the cost model, and the hook through which a calibration enters it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple, Protocol
+
+from ..errors import check_range
+from ..inputs.clock import Clock
+from ..inputs.log import Log
+from ..inputs.readings import Readings
+from . import bpr
+from .series import Series
+
+
+class LinkModel(IntEnum):
+    IMPROVED_BPR = 0
+    CLASSIC_BPR = 1
+    FREE_FLOW = 2
+
+
+@dataclass(frozen=True)
+class TrafficSettings:
+    """`stamps` says whether a reading's time is its interval's "start" or "end", or is "auto"."""
+
+    link_model: LinkModel = LinkModel.IMPROVED_BPR
+    node_delays: bool = True
+    speed_factor: float = 1.0
+    shoulder_kmh: float = 30.0
+    reach_m: float = 1000.0
+    max_snap_m: float = 500.0
+    ignore_turn_bans: bool = False
+    speed_unit_kmh: float = 1.0
+    stamps: str = "auto"
+
+    def __post_init__(self) -> None:
+        check_range("The speed factor", self.speed_factor, 0.1, 5)
+        check_range("The speed on a hard shoulder (km/h)", self.shoulder_kmh, 1, 130)
+        check_range("A detector's reach (m)", self.reach_m, 0, 20_000)
+        check_range("The snapping limit (m)", self.max_snap_m, 0, 1e7)
+
+
+class Curve(NamedTuple):
+    """The link model's parameters, and the occupancy above which a road counts as jammed."""
+
+    alpha: float = bpr.ALPHA
+    omega1: float = bpr.OMEGA1
+    omega2: float = bpr.OMEGA2
+    critical_occupancy: float = 0.2
+
+
+@dataclass(frozen=True)
+class Driving:
+    """How an ambulance's trip differs from other traffic's:
+
+    time = start-up + Σ free / class factor + congestion share · Σ excess + signal share · Σ delay.
+    """
+
+    class_factors: Mapping[str, float] = field(default_factory=dict)
+    congestion_share: float = 1.0
+    signal_share: float = 1.0
+    startup_s: float = 0.0
+
+
+class Fitted(Protocol):
+    """What a calibration tells the cost model about links."""
+
+    def curve(self, road_class: str) -> Curve:
+        """The link model for roads of this class ("" where it is unknown)."""
+
+    def series(self, readings: Readings, clock: Clock, log: Log) -> Series:
+        """The readings through time, with whatever speeds and forecasts the fit adds."""
+
+
+class Unfitted:
+    """The defaults, for a run with no calibration."""
+
+    def curve(self, road_class: str) -> Curve:
+        return Curve()
+
+    def series(self, readings: Readings, clock: Clock, log: Log) -> Series:
+        return Series(readings, clock)

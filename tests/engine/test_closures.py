@@ -1,0 +1,77 @@
+"""A–B takes 100 s and the detour 200 s."""
+
+from math import inf
+
+import pytest
+import sketch
+from pytest import approx
+from sketch import DETOUR, A, B, model, seconds
+
+from emscore.dispatch.nearest import solve_each
+from emscore.inputs.log import Log
+
+ROADS, M = [[A, B], DETOUR], (500, 0)
+BOX = "POLYGON ((400 -50, 600 -50, 600 50, 400 50, 400 -50))"
+BOW_TIE = "POLYGON ((400 -50, 600 50, 600 -50, 400 50, 400 -50))"
+ACROSS, BESIDE = [(500, -30), (500, 30)], [(300, 6), (700, 7)]
+
+
+@pytest.mark.parametrize("shape", [M, (500, 20), [A, B], BESIDE, ACROSS, BOX, BOW_TIE])
+def test_any_shape_closes_the_road_both_ways(shape):
+    town = model(ROADS, closures=[shape])
+    assert (seconds(town, A, B), seconds(town, B, A)) == approx((200, 200))
+
+
+@pytest.mark.parametrize("shape", [[A, B], BESIDE])
+def test_a_line_along_a_road_leaves_cross_streets_open(shape):
+    town = model([[A, B], [(500, -600), M], [M, (500, 600)]], closures=[shape])
+    assert seconds(town, (500, -600), (500, 600)) == approx(120)
+
+
+def test_a_road_in_the_hole_of_a_polygon_stays_open():
+    ring = "POLYGON ((-90 -90, 1090 -90, 1090 90, -90 90, -90 -90), "
+    ring += "(-9 -9, 1009 -9, 1009 9, -9 9, -9 -9))"
+    assert seconds(model(ROADS, closures=[ring])) == approx(100)
+
+
+@pytest.mark.parametrize(("shape", "expected"), [(BOX, 80 + 30), (M, 150)])
+def test_a_closure_with_a_speed_slows_what_it_covers(shape, expected):
+    assert seconds(model(ROADS, closures=[(shape, {"speed": 24})])) == approx(expected)
+
+
+def test_a_closure_may_name_a_road_or_a_direction():
+    assert seconds(model(ROADS, closures=[{"road": 1}])) == approx(200)
+    town = model(ROADS, closures=[(M, {"direction": "W"})])
+    assert (seconds(town, A, B), seconds(town, B, A)) == approx((100, 200))
+
+
+@pytest.mark.parametrize("day", ["", "2026-03-03 "])
+@pytest.mark.parametrize(
+    ("depart", "expected"),
+    [("07:58:00", 100), ("07:59:30", 200), ("08:58:30", 50 + 100), ("08:59:30", 100)],
+)
+def test_a_closure_counts_when_the_ambulance_gets_there(day, depart, expected):
+    town = model(ROADS, closures=[(BOX, {"start": f"{day}08:00", "end": f"{day}09:00"})])
+    assert seconds(town, depart=depart) == approx(expected)
+
+
+def test_daily_closures_that_never_lift_leave_no_way():
+    halves = [(M, {"start": "06:00", "end": "18:00"}), (M, {"start": "18:00", "end": "06:00"})]
+    assert seconds(model([[A, B]], closures=halves)) == inf
+
+
+@pytest.mark.parametrize("shape", [M, BOX, [A, B]])
+def test_only_an_incident_inside_a_closure_is_let_through(shape):
+    plan = solve_each(sketch.problem(model(ROADS, closures=[shape]), [(520, 0), B], [A], [B]))
+    assert [leg.seconds for trip in plan.trips for _, leg in trip.legs] == approx([52, 48, 200, 0])
+
+
+def test_a_base_inside_a_closure_can_get_out():
+    assert seconds(model(ROADS, closures=[BOX]), M, B) == approx(50)
+
+
+def test_a_closure_that_cannot_be_used_is_reported():
+    log = Log()
+    closures = [(500, 250), (M, {"start": "2026-03-03 09:00", "end": "2026-03-03 08:00"})]
+    assert seconds(model(ROADS, log, closures=closures)) == approx(100)
+    assert sorted(p.kind for p in log.problems) == ["bad_value", "unmatched_closure"]
