@@ -88,3 +88,10 @@ TIME_FROM_TWO_FIELDS = enum(
     "Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields",
     "QgsVectorLayerTemporalProperties.ModeFeatureDateTimeStartAndEndFromFields",
 )
+PROVIDER_FIELD = enum("Qgis.FieldOrigin.Provider", "QgsFields.OriginProvider")
+NO_GEOMETRY = enum("Qgis.FeatureRequestFlag.NoGeometry", "QgsFeatureRequest.NoGeometry")
+WKT = enum("Qgis.CrsWktVariant.Preferred", "QgsCoordinateReferenceSystem.WKT_PREFERRED")
+OVERWRITE_LAYER = enum(
+    "QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer",
+    "QgsVectorFileWriter.CreateOrOverwriteLayer",
+)

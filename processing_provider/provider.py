@@ -11,7 +11,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from . import algorithms
+from . import algorithms, cache
 
 RESOURCES = Path(__file__).resolve().parents[1] / "resources"
 ICON = RESOURCES / "icons" / "provider.svg"
@@ -38,6 +38,9 @@ class EmsRoutingProvider(QgsProcessingProvider):
 
     def svgIconPath(self) -> str:
         return str(ICON)
+
+    def unload(self) -> None:
+        cache.clear()
 
     def loadAlgorithms(self) -> None:
         for algorithm in algorithm_classes():

@@ -1,0 +1,135 @@
+"""What every algorithm shares: identity, help, and the turning of our errors into messages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputDefinition,
+    QgsProcessingParameterFeatureSource,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..emscore.errors import Cancelled, EmsError
+from .libraries import missing_library
+from .provider import ICON, RESOURCES
+from .run import Run
+from .sources import Source, table_file
+
+GROUPS = {
+    "routing": "Routing",
+    "planning": "Planning",
+    "calibration": "Calibration",
+    "experiments": "Experiments",
+    "data": "Data",
+}
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass sets `key`, `title` and `section`, and writes `declare` and `execute`.
+
+    Its help is `resources/help/<key>.html`.
+    """
+
+    key = title = section = ""
+    keywords = ""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._sources: dict[str, Source] = {}
+
+    def declare(self) -> Iterable[Any]:
+        """The parameters, and the outputs that are no parameters, in the dialog's order."""
+        raise NotImplementedError
+
+    def execute(self, run: Run) -> None:
+        """Do the job, leaving the results in `run.results`."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return self.title
+
+    def groupId(self) -> str:
+        return self.section
+
+    def group(self) -> str:
+        return GROUPS[self.section]
+
+    def tags(self) -> list[str]:
+        return ["ambulance", "ems", "emergency", "network", *self.keywords.split()]
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def shortHelpString(self) -> str:
+        # The dialog starts a paragraph at every line break.
+        text = (RESOURCES / "help" / f"{self.key}.html").read_text(encoding="utf-8")
+        return " ".join(text.split())
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for item in self.declare():
+            if isinstance(item, QgsProcessingOutputDefinition):
+                self.addOutput(item)
+            else:
+                self.addParameter(item)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """Accept a table file that QGIS cannot open as a layer: we read those ourselves."""
+        files = {name for name in self._source_names() if table_file(parameters.get(name))}
+        if not files:
+            return super().checkParameterValues(parameters, context)
+        for definition in self.parameterDefinitions():
+            name = definition.name()
+            if name not in files and not definition.checkValueIsAcceptable(
+                parameters.get(name), context
+            ):
+                return False, f"Incorrect parameter value for {name}"
+        return True, ""
+
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
+    ) -> bool:
+        # This runs in the layers' own thread; the worker thread touches only the sources.
+        found = (Source.prepare(self, parameters, name, context) for name in self._source_names())
+        self._sources = {source.parameter: source for source in found if source is not None}
+        return True
+
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, feedback: Any
+    ) -> dict[str, Any]:
+        feedback = feedback or QgsProcessingFeedback()
+        if not self._sources:
+            self.prepareAlgorithm(parameters, context, feedback)
+        run = Run(self, parameters, context, feedback, self._sources)
+        self._sources = {}
+        try:
+            self.execute(run)
+        except Cancelled:
+            return {}
+        except EmsError as error:
+            raise QgsProcessingException(str(error)) from None
+        except ModuleNotFoundError as error:
+            raise QgsProcessingException(missing_library(error)) from None
+        finally:
+            run.close_log()
+        return run.results
+
+    def _source_names(self) -> list[str]:
+        return [
+            definition.name()
+            for definition in self.parameterDefinitions()
+            if isinstance(definition, QgsProcessingParameterFeatureSource)
+        ]
