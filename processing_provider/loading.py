@@ -23,6 +23,7 @@ from ..emscore.traffic.controls import NODES
 from ..emscore.traffic.detectors import DETECTORS
 from ..emscore.traffic.settings import LinkModel, TrafficSettings
 from . import cache
+from .calibration import CalibrationFile
 from .compat import WKT
 from .run import Run
 
@@ -113,7 +114,7 @@ def load_models(run: Run, progress: Progress, *changes: dict[str, Any]) -> list[
         speed_unit_kmh=speed_unit_kmh(run),
         stamps=list(STAMPS.values())[run.choice("STAMPS")],
     )
-    clock = run.clock
+    clock, calibration = run.clock, CalibrationFile(run)
     network, network_key = load_network(run, progress.part(0, 0.7))
     given = [name for name in SCHEMAS if name != "ROADS" and name in run.sources]
     inputs = {name.lower(): _Input(run, name, progress.part(0.7, 0.8)) for name in given}
@@ -124,9 +125,10 @@ def load_models(run: Run, progress: Progress, *changes: dict[str, Any]) -> list[
         def build(log: Log) -> Model:
             tables = {name: layer.take(log) for name, layer in inputs.items()}
             traffic = Traffic(**tables, settings=settings, clock=clock)  # type: ignore[arg-type]
+            traffic = replace(traffic, fitted=calibration.fitted(settings, progress.part(0.9, 0.9)))
             return build_model(network, traffic, log, progress.part(0.8, 1))
 
-        return cache.reuse((key, settings), rows, log, build)[0]
+        return cache.reuse((key, settings, calibration.key), rows, log, build)[0]
 
     return [
         model(replace(settings, **change), Log() if k else run.log)

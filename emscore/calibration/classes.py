@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..inputs.clock import Clock
 from ..inputs.log import Log
 from ..inputs.readings import Readings
 from ..inputs.table import Table
 from ..network.classes import NAMES
 from ..network.graph import Network
 from ..traffic.detectors import read_sites
+from ..traffic.series import Series
 from ..traffic.settings import TrafficSettings
 from .detectors import Estimates
 
@@ -35,10 +37,11 @@ class Places(NamedTuple):
         network: Network,
         detectors: Table,
         readings: Readings,
+        clock: Clock,
         settings: TrafficSettings,
         log: Log,
     ) -> Places:
-        sites = read_sites(network, detectors, readings, None, settings, log)
+        sites = read_sites(network, detectors, Series(readings, clock), settings, log)
         result = cls.unknown(len(readings.ids))
         read = sites.stream >= 0
         for stream, road in zip(sites.stream[read], network.road[sites.arc[read]]):

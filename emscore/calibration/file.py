@@ -59,6 +59,7 @@ def write(path: str, sections: Mapping[str, Any]) -> None:
     text = re.sub(r"\[\n[-+.,\deEnul\s]*\]", lambda found: "".join(found[0].split()), text)
     draft = f"{path}.part"
     try:
+        os.makedirs(os.path.dirname(os.path.abspath(path)), exist_ok=True)
         with open(draft, "w", encoding="utf-8") as file:
             file.write(text + "\n")
         os.replace(draft, path)
