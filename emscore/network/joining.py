@@ -92,6 +92,7 @@ def _shared_vertices(lines: Lines, roads: Roads) -> tuple[Floats, Ints]:
     is_end = np.zeros(len(cell), dtype=bool)
     is_end[lines.first[:-1]] = is_end[lines.first[1:] - 1] = True
     marked = np.flatnonzero(is_end | (np.bincount(place)[place] > 1))
+    marked = marked[_parting(place, marked, is_end)]
     station, node, is_end = lines.station[marked], place[marked], is_end[marked]
     if roads.from_level.any() or roads.to_level.any() or roads.layer.any():
         # Where a line ends, a change of layer is the foot of a bridge.
@@ -103,6 +104,18 @@ def _shared_vertices(lines: Lines, roads: Roads) -> tuple[Floats, Ints]:
         keep = is_end | (np.bincount(node)[node] > 1)
         station, node = station[keep], node[keep]
     return station, node
+
+
+def _parting(place: Ints, marked: Ints, is_end: Bools) -> Bools:
+    """False at vertices that lines share only because they are drawn over each other there, as
+    the two directions of a road often are."""
+    inner = ~is_end[marked]
+    sides = np.zeros((2, len(marked)), dtype=np.int64)
+    sides[:, inner] = np.sort([place[marked[inner] - 1], place[marked[inner] + 1]], axis=0)
+    here, size = place[marked], len(place)
+    neighbours, any_of = sides[0] * size + sides[1], np.empty(size, dtype=np.int64)
+    any_of[here] = neighbours
+    return np.bincount(here, ~inner | (neighbours != any_of[here]))[here] > 0
 
 
 def _ends_on_lines(
