@@ -8,7 +8,7 @@ from html import escape
 from numbers import Integral, Real
 from pathlib import Path
 
-from ..base import RESOURCES
+from ..provider import RESOURCES
 from .axes import Svg
 
 

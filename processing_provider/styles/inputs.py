@@ -75,8 +75,8 @@ def hospitals(layer: QgsVectorLayer) -> None:
 
 def calls(layer: QgsVectorLayer) -> None:
     priorities = [
-        ("High priority", "ELSE", marker("triangle", RED, 3.6)),
-        ("Low priority", one_of("priority", "low"), marker("triangle", ORANGE, 3.2)),
+        ("High priority", "ELSE", marker("diamond", RED, 4)),
+        ("Low priority", one_of("priority", "low"), marker("diamond", ORANGE, 4)),
     ]
     draw_by_rules(layer, priorities)
     map_tip(layer, "id name time priority demand transport")

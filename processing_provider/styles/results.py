@@ -15,7 +15,6 @@ from .symbols import (
     RED,
     YELLOW,
     arrow_line,
-    badge,
     bands,
     draw_all,
     draw_by_rules,
@@ -26,12 +25,12 @@ from .symbols import (
 
 
 def routes(layer: QgsVectorLayer) -> None:
-    # Lines keep to their right, so that a road driven there and back shows both legs.
+    # The transport leg is wider and lies beneath, so that a road that both take shows both.
     rules = []
-    for leg, colour, level in (("response", RED, 4), ("transport", BLUE, 1)):
-        name, this = leg.capitalize(), f'"leg" = \'{leg}\' AND coalesce("rank", 1)'
-        rules.append((name, f"{this} <= 1", arrow_line(colour, 1.0, 0.6, level)))
-        rules.append((f"{name}, backup", f"{this} > 1", line(colour, 0.5, 0.6, dashed=True)))
+    for leg, colour, width, level in (("response", RED, 0.8, 4), ("transport", BLUE, 1.3, 2)):
+        name, this = leg.capitalize(), f""""leg" = '{leg}' AND coalesce("rank", 1)"""
+        rules.append((name, f"{this} <= 1", arrow_line(colour, width, level)))
+        rules.append((f"{name}, backup", f"{this} > 1", line(colour, 0.5, dashed=True, level=1)))
     draw_by_rules(layer, rules)
     map_tip(layer, "incident leg rank base hospital depart minutes p90_min km delay_min node_min")
     animate(layer, "depart", "arrive")
@@ -39,18 +38,17 @@ def routes(layer: QgsVectorLayer) -> None:
 
 def incidents(layer: QgsVectorLayer) -> None:
     statuses = (
-        ("In time", "ok", "circle", GREEN),
-        ("Late", "late", "circle", ORANGE),
-        ("Partly served", "partial", "circle", PURPLE),
-        ("No hospital", "no_hospital", "circle", BLUE),
-        ("Unserved", "unserved", "diamond", RED),
-        ("Unreachable or off the network", "unreachable off_network", "diamond", DARK),
+        ("In time", one_of("status", "ok"), GREEN),
+        ("Late", one_of("status", "late"), ORANGE),
+        ("Partly served", one_of("status", "partial"), PURPLE),
+        ("No hospital", one_of("status", "no_hospital"), BLUE),
+        ("Unserved", one_of("status", "unserved"), RED),
+        ("Not reached", one_of("status", "unreachable off_network"), DARK),
+        ("Invalid", "ELSE", GREY),
     )
-    rules = [
-        (name, one_of("status", words), marker(shape, colour, 3.8, edge=0.5))
-        for name, words, shape, colour in statuses
-    ]
-    draw_by_rules(layer, [*rules, ("Invalid", "ELSE", marker("diamond", GREY, 3.8))])
+    draw_by_rules(
+        layer, [(name, rule, marker("diamond", colour, 5, 0.4)) for name, rule, colour in statuses]
+    )
     map_tip(layer, "incident status reason base hospital resp_min total_min late_min on_time")
 
 
@@ -97,7 +95,7 @@ def links(layer: QgsVectorLayer) -> None:
 
 
 def problems(layer: QgsVectorLayer) -> None:
-    draw_all(layer, badge("diamond", RED, 4, "circle"))
+    draw_all(layer, marker("triangle", RED, 3.4))
     map_tip(layer, "problem layer feature message")
 
 

@@ -29,18 +29,19 @@ def line(
     return symbol
 
 
-def arrow_line(colour: str, width: float, offset: float = 0, level: int = 0) -> QgsLineSymbol:
-    """A line with a white edge and arrowheads. It takes three levels, from `level` up."""
-    symbol = line(WHITE, width + 0.5, offset)
-    _overlay(symbol, line(colour, width, offset))
-    arrows = QgsMarkerLineSymbolLayer.create(
-        {"interval": "18", "offset_along_line": "7", "offset": str(offset), "rotate": "1"}
-    )
-    arrows.setSubSymbol(marker("equilateral_triangle", colour, 2.2 + width, edge=0.2))
-    arrows.subSymbol().setAngle(90)
+def arrow_line(colour: str, width: float, level: int = 1) -> QgsLineSymbol:
+    """A line with a white edge and arrowheads. It takes `level` and the level above.
+
+    It has no offset: QGIS reverses some lines that it offsets, and drops parts of one that loops.
+    """
+    symbol = line(WHITE, width + 0.5)
+    _overlay(symbol, line(colour, width, level=level))
+    head = marker("equilateral_triangle", colour, 2.4 + width, edge=0.2)
+    head.setAngle(90)
+    arrows = QgsMarkerLineSymbolLayer.create({"interval": "22", "offset_along_line": "7"})
+    arrows.setSubSymbol(head)
+    arrows.setRenderingPass(level + 1)
     symbol.appendSymbolLayer(arrows)
-    for number, part in enumerate(symbol.symbolLayers()):
-        part.setRenderingPass(level + number)
     return symbol
 
 
@@ -61,7 +62,9 @@ def badge(shape: str, colour: str, size: float, sign: str) -> QgsMarkerSymbol:
 
 def _overlay(symbol: QgsSymbol, top: QgsSymbol) -> None:
     # `top` owns its layer, so it must have a name until the layer is cloned.
-    symbol.appendSymbolLayer(top.symbolLayer(0).clone())
+    part = top.symbolLayer(0).clone()
+    part.setRenderingPass(top.symbolLayer(0).renderingPass())
+    symbol.appendSymbolLayer(part)
 
 
 def draw_all(layer: QgsVectorLayer, symbol: QgsSymbol) -> None:

@@ -5,10 +5,14 @@ from qgis.core import (
     QgsExpression,
     QgsFeature,
     QgsFeatureRequest,
+    QgsGeometry,
+    QgsRectangle,
     QgsVectorLayer,
     QgsVectorLayerTemporalContext,
 )
 from qgis.PyQt.QtCore import QDateTime
+
+from scripts.drawing import draw_map
 
 
 def styled(style, geometry, fields, *rows):
@@ -102,3 +106,13 @@ def test_the_temporal_controller_shows_a_feature_while_it_lasts(style, geometry)
 
 def test_a_table_is_left_alone():
     assert styled("routes", "None", "leg:string").mapTipTemplate() == ""
+
+
+def test_a_route_that_crosses_itself_is_drawn_whole():
+    layer = styled("routes", "LineString", "leg:string rank:integer", ("response", 1))
+    loop = "LineString (0 50, 70 50, 70 80, 40 80, 40 10, 100 10)"
+    layer.dataProvider().changeGeometryValues({1: QgsGeometry.fromWkt(loop)})
+    image = draw_map([layer], "", (500, 500), QgsRectangle(0, 0, 100, 100))
+    on_each_side = [(20, 50), (70, 65), (55, 80), (40, 30), (80, 10)]
+    colours = {image.pixelColor(5 * x, 500 - 5 * y).name() for x, y in on_each_side}
+    assert colours == {"#d7263d"}
