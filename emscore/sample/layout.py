@@ -13,9 +13,9 @@ import numpy as np
 
 from ..arrays import Floats
 
-BLOCK_M = 950
+BLOCK_M = 1300
 # In UTM zone 31N this is the middle of the North Sea, where nobody will take it for a real town.
-ORIGIN = (495_000, 6_075_000)
+ORIGIN = (492_000, 6_075_000)
 CENTRE = "d5"
 
 STREETS = (

@@ -49,12 +49,12 @@ _HOSPITALS = (
     ((3.5, 1.04), "H3", "South Clinic", 3),
 )
 _INCIDENTS = (
-    ((7.97, 4.45), "I1", "Fall at home", "03:00", "high", 1, True, None),
-    ((4.45, 3.51), "I2", "Crash on the M1", "07:45", "high", 2, True, "EB"),
-    ((7.97, 4.55), "I3", "Chest pain", "08:00", "high", 1, True, None),
+    ((7.02, 4.4), "I1", "Fall at home", "03:00", "high", 1, True, None),
+    ((4.6, 3.51), "I2", "Crash on the M1", "07:45", "high", 2, True, "EB"),
+    ((7.5, 6.02), "I3", "Chest pain", "08:00", "high", 1, True, None),
     ((5.51, 6.7), "I4", "Crash on the M2", "08:15", "high", 1, True, "SB"),
     ((2.55, 7.03), "I5", "Minor burn", "11:30", "low", 1, False, None),
-    ((6.85, 3.49), "I6", "Lorry fire on the M1", "17:15", "high", 1, True, "WB"),
+    ((7.0, 3.49), "I6", "Lorry fire on the M1", "17:15", "high", 1, True, "WB"),
     ((1.03, 5.5), "I7", "Cyclist hurt", "17:30", "low", 1, True, None),
     ((3.03, 1.6), "I8", "Breathing trouble", "22:10", "high", 1, True, None),
 )

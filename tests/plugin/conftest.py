@@ -7,6 +7,8 @@ import ems_routing
 import pytest
 from qgis.core import QgsApplication, QgsProject
 
+from scripts.sample import make_sample
+
 
 def pytest_configure():
     """Let a test module `import processing` at its top. QGIS has started by now."""
@@ -28,3 +30,9 @@ def project():
     QgsProject.instance().clear()
     yield QgsProject.instance()
     QgsProject.instance().clear()
+
+
+@pytest.fixture(scope="session")
+def town(plugin, tmp_path_factory):
+    """The sample town's layers, as the parameters of `route`. Do not edit them."""
+    return make_sample(tmp_path_factory.mktemp("sample") / "town.gpkg")

@@ -1,0 +1,33 @@
+"""A synthetic town to try things on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...emscore.sample import DAY, sample_town
+from ..base import Algorithm
+from ..outputs.sample import write_town
+from ..parameters import file_output
+from ..run import Run
+
+
+class SampleData(Algorithm):
+    key, title, section = "sampledata", "Make sample data", "data"
+    keywords = "example demo tutorial synthetic town"
+
+    def declare(self) -> Iterator[Any]:
+        about = "A GeoPackage for the seven layers. Layers of other names in it are kept."
+        yield file_output("OUTPUT", "Sample town", "GeoPackage (*.gpkg)", about)
+
+    def execute(self, run: Run) -> None:
+        town = sample_town(np.random.default_rng(0))
+        path = self.parameterAsFileOutput(run.parameters, "OUTPUT", run.context)
+        run.results["OUTPUT"] = write_town(run, town, path)
+        counts = ", ".join(f"{len(table):,} {name}" for name, table in town.items())
+        run.summary += [
+            f"A synthetic town on {DAY:%Y-%m-%d}: {counts}. Nothing in it was measured.",
+            "Next, run Route ambulances on these layers.",
+        ]
