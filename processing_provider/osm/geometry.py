@@ -12,7 +12,7 @@ from ...emscore.arrays import Floats
 
 Place = tuple[float, float]
 
-BARRIER_GAP_M = 1.5
+BARRIER_GAP_M = 3.0  # On each side: wide enough not to be diagnosed as a drawing slip.
 _METRES_PER_DEGREE = 111_200
 
 

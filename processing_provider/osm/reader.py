@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ...emscore.errors import Cancelled, InputError, check_limit
 from ...emscore.progress import Progress
-from ..base import RESOURCES
+from ..provider import RESOURCES
 from . import tags
 
 MAX_PBF_MB, MAX_XML_MB = 1_000, 20_000

@@ -104,10 +104,10 @@ def test_a_small_file_gives_every_layer(crossroads):
     assert log.count("1 turn restrictions are left out") == 3
 
 
-def test_a_bollard_leaves_a_gap_of_three_metres(crossroads):
+def test_a_bollard_leaves_a_gap_of_six_metres(crossroads):
     roads = imported(crossroads)[0]["OUTPUT"]
     north, south = (road.geometry() for road in roads.getFeatures('"id" = 13'))
-    assert north.distance(south) * 111_200 == pytest.approx(3, abs=0.01)
+    assert north.distance(south) * 111_200 == pytest.approx(6, abs=0.01)
 
 
 def test_ways_before_their_nodes_as_overpass_writes_them(crossroads, tmp_path):
