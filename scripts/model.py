@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
@@ -20,7 +22,7 @@ Source = QgsProcessingModelChildParameterSource
 
 
 def _step(
-    name: str, sources: dict[str, Source], outputs: dict[str, str], x: float, y: float
+    name: str, sources: dict[str, Any], outputs: dict[str, str], x: float, y: float
 ) -> QgsProcessingModelChildAlgorithm:
     """One of our algorithms at (x, y) in the designer. `outputs` names the model's results."""
     step = QgsProcessingModelChildAlgorithm(f"emsrouting:{name}")

@@ -5,8 +5,9 @@
 set -eu
 cd "$(dirname "$0")/.."
 
+# In a venv, Debian 13's pyproj finds its data only by way of the program in proj-bin.
 packages="qgis python3-qgis python3-gdal python3-numpy python3-scipy python3-shapely python3-pyproj
-    python3-networkx python3-pyosmium python3-venv fonts-dejavu-core"
+    python3-networkx python3-pyosmium python3-venv proj-bin fonts-dejavu-core"
 if [ "$1" = test ]; then
     packages="$packages git postgresql postgresql-postgis postgresql-postgis-scripts"
 fi
