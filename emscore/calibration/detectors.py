@@ -24,8 +24,8 @@ _MOST_FITTED = 4000
 class Estimate(NamedTuple):
     """What one detector's history shows; NaN where it does not.
 
-    `peak_vph` is the flow that 0.5% of readings exceed. It is a capacity only where the road was
-    seen congested. `free_occupancy` is the occupancy that this flow would give at free speed.
+    `peak_vph` is the flow that 0.5% of readings exceed. It leads to a capacity only where the road
+    was seen congested. `free_occupancy` is the occupancy that this flow gives at free speed.
     """
 
     free_kmh: float = math.nan
@@ -95,26 +95,26 @@ def estimate(steps: Steps) -> Estimate:
 
 
 def _least_squares(start: Estimate, flow: Floats, speed: Floats, jam: Floats) -> Estimate:
-    """Fit free speed, α, ω1 and ω2 to the logarithm of travel time, robustly.
+    """Fit free speed, capacity, α, ω1 and ω2 to the logarithm of travel time, robustly.
 
-    A weak pull towards the starting values settles what the data leaves open.
+    A percentile of flow lies a little under the capacity, and ω is sensitive to that, so capacity
+    may rise by 5%. A weak pull towards the starting values settles what the data leaves open.
     """
     from scipy.optimize import least_squares
 
-    load, sign = flow / start.capacity_vph, 1 - 2 * jam
-    low = np.log([0.7 * start.free_kmh, 0.01, 0.1, 1e-4])
-    high = np.log([1.2 * start.free_kmh, 5, 100, 5])
-    first = np.log([start.free_kmh, min(start.alpha, 4), OMEGA1, 0.1])
+    low = np.log([0.7 * start.free_kmh, start.peak_vph, 0.01, 0.1, 1e-4])
+    high = np.log([1.2 * start.free_kmh, 1.05 * start.peak_vph, 5, 100, 5])
+    first = np.log([start.free_kmh, 1.01 * start.peak_vph, min(start.alpha, 4), OMEGA1, 0.1])
 
     def residuals(logs: Floats) -> Floats:
-        fitted = log_ratio(load, sign, *np.exp(logs[1:]))[0]
+        fitted = log_ratio(flow / np.exp(logs[1]), 1 - 2 * jam, *np.exp(logs[2:]))[0]
         return np.append(fitted - logs[0] + np.log(speed), 0.02 * (logs - first))
 
     fit = least_squares(
         residuals, first, bounds=(low, high), loss="soft_l1", f_scale=0.1, ftol=1e-5, max_nfev=50
     )
-    free_kmh, alpha, omega1, omega2 = np.exp(fit.x).tolist()
-    return start._replace(free_kmh=free_kmh, alpha=alpha, omega1=omega1, omega2=omega2)
+    names = "free_kmh", "capacity_vph", "alpha", "omega1", "omega2"
+    return start._replace(**dict(zip(names, np.exp(fit.x).tolist())))
 
 
 def _episodes(steps: Steps, slow: Bools) -> int:

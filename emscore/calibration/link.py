@@ -80,6 +80,7 @@ def examples(
         occupancy[blind] = flag[blind] = usual[rng.random(len(rows)) < 0.2] = np.nan
     jam = is_jammed(occupancy, flag, known.critical_occupancy)
     pace = np.log(np.maximum(occupancy, 1e-3) / known.free_occupancy / load)
+    pace += np.log(known.peak_vph / known.capacity_vph)
     depth = np.log(-np.log(np.minimum(load, 0.99)))
     windows = stacked(
         [

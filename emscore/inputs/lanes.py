@@ -40,8 +40,8 @@ def without_repeats(
         one, other = table.fids[old[differs][0]], table.fids[new[differs][0]]
         raise InputError(
             f"{table.name}: most times have several rows with different values, such as features "
-            f"{one} and {other}. Pick the field that tells them apart (detector, lane or date) in "
-            "the advanced parameters, and give each direction its own detector id."
+            f"{one} and {other}. Name the field that tells them apart detector, lane or date, "
+            "and give each direction its own detector id."
         )
     for row, kept in zip(old[differs].tolist(), new[differs].tolist()):
         text = f"feature {table.fids[kept]} has other values for the same time, and is used."

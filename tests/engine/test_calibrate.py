@@ -53,7 +53,7 @@ def morning():
 def test_known_parameters_are_recovered(trained):
     found = trained.model.estimates
     assert found.free_kmh[0] == pytest.approx(TRUE["free_kmh"], rel=0.01)
-    assert found.capacity_vph[0] == pytest.approx(TRUE["capacity_vph"], rel=0.02)
+    assert found.capacity_vph[0] == pytest.approx(TRUE["capacity_vph"], rel=0.01)
     assert found.critical_occupancy[0] == pytest.approx(TRUE["critical"], rel=0.05)
     assert found.alpha[0] == pytest.approx(TRUE["alpha"], rel=0.05)
     assert found.omega1[0] == pytest.approx(TRUE["omega1"], rel=0.1)
@@ -147,7 +147,7 @@ def test_a_detector_without_speeds_takes_its_class_and_its_roads_speed():
     columns["speed"][12 * 144 :] = [None] * 12 * 144
     places = Places(["trunk"] * 2, np.array([2.0, 2]), np.array([70.0, 105]))
     fitted = FittedDetectors(fit(columns, places=places)[0].model)
-    assert fitted.model.classes["trunk"].lane_capacity_vph == pytest.approx(2000, rel=0.02)
+    assert fitted.model.classes["trunk"].lane_capacity_vph == pytest.approx(2000, rel=0.01)
     assert fitted.curve("trunk").alpha == pytest.approx(TRUE["alpha"], rel=0.05)
     assert fitted.curve("residential") == Curve()
     series = fitted.series(readings_of(columns), CLOCK, Log())
