@@ -60,13 +60,17 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
-    """`shortfalls` holds the status and reason of each incident that did not get all it needs."""
+    """`shortfalls` holds the status and reason of each incident that did not get all it needs.
+
+    A plan that is not `proven` is at most `gap_pct` above the optimum, where that is known.
+    """
 
     problem: Problem
     solver: str
     trips: list[Trip]
     shortfalls: dict[int, tuple[str, str]] = field(default_factory=dict)
     proven: bool = True
+    gap_pct: float = math.nan
 
     @cached_property
     def sent(self) -> list[Trip]:

@@ -1,0 +1,80 @@
+"""Bounds below the time of every leg that a fleet could drive, from a few static trees.
+
+The least costs of a time window bound a leg that ends within it, and any other leg lasts at least
+until the window's end. Under constant traffic the bounds are the times themselves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats
+from ..network.snap import Place
+from ..progress import Progress
+from ..routing.ends import Ends
+from ..routing.model import Model
+from ..routing.tree import Reach, StaticTree
+
+_BUCKET_S = 300.0
+
+
+class LegBounds:
+    """For legs between scenes and facilities: `inward` to the scenes, or else away from them.
+
+    No leg of a scene sets off before its instant in `earliest`. The bounds ignore the `exempt`
+    closures, which are those that any of the places lies in.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        scenes: Sequence[Place],
+        facilities: Sequence[Place],
+        earliest: Floats,
+        inward: bool,
+        horizon_s: float,
+        progress: Progress,
+    ) -> None:
+        self._model, self._facilities, self._inward = model, facilities, inward
+        costs = model.costs
+        held = (costs.closures.holding(place) for place in (*scenes, *facilities))
+        self.exempt = frozenset[int]().union(*held)
+        share = 1 if costs.constant else 0.5
+        self._ever = self._times(scenes, None, progress.part(0, share))
+        self._soon, self._span_s = self._ever.copy(), np.full(len(scenes), np.inf)
+        bucket = earliest // _BUCKET_S
+        keys = [] if costs.constant else np.unique(bucket).tolist()
+        for done, key in enumerate(keys):
+            rows = np.flatnonzero(bucket == key)
+            window = earliest[rows].min(), earliest[rows].max() + horizon_s
+            stage = progress.part(share, 1).part(done / len(keys), (done + 1) / len(keys))
+            self._soon[rows] = self._times([scenes[row] for row in rows], window, stage)
+            self._span_s[rows] = window[1] - earliest[rows]
+
+    def seconds(self, scene: int, after_s: Floats) -> Floats:
+        """A row, by facility, for each time after the scene's earliest at which a leg sets off.
+
+        That time plus the bound never falls as the time grows.
+        """
+        left_s = np.minimum(self._span_s[scene], 1e12) - after_s[:, None]
+        return np.maximum(self._ever[scene], np.minimum(self._soon[scene], left_s))
+
+    def _times(
+        self, scenes: Sequence[Place], window: tuple[float, float] | None, progress: Progress
+    ) -> Floats:
+        model, exempt, facilities = self._model, self.exempt, self._facilities
+        if not scenes or not facilities:
+            return np.zeros((len(scenes), len(facilities)))
+        costs = model.costs
+        weights = costs.weights(*window, exempt) if window else costs.least_weights(exempt)
+        by_scene = len(scenes) < len(facilities)
+        roots, others = (scenes, facilities) if by_scene else (facilities, scenes)
+        leaving = by_scene != self._inward
+        ends = Ends(model.states, others, not leaving)
+        rows = [
+            Reach(StaticTree(Ends(model.states, [root], leaving), weights, exempt), ends).seconds
+            for root in progress.each(roots)
+        ]
+        return (np.array(rows) if by_scene else np.array(rows).T) + model.startup_s

@@ -1,0 +1,144 @@
+"""The trips open to a fleet: bounds for all of them, and exact times for those asked about."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..errors import check_limit
+from ..progress import Progress
+from ..routing.legs import Leg, time_leg
+from ..routing.router import Router
+from .bounds import LegBounds
+from .choices import Choices, Pick
+from .facilities import Located
+from .plan import Trip
+from .problem import Problem
+
+MAX_PAIRS, MAX_TRIPLES = 500_000, 10_000_000
+_RESPONSE_S, _TRANSPORT_S = 900.0, 1800.0
+"""For how long after the first possible departure the bounds follow the traffic of the moment."""
+
+
+def check_fleet_size(incidents: int, bases: int, hospitals: int) -> None:
+    advice = (
+        "Dispatch is for incidents that compete for vehicles at one time: select those, or use "
+        "Route ambulances for a long record."
+    )
+    check_limit("incidents × bases", incidents * bases, MAX_PAIRS, advice)
+    check_limit("incidents × bases × hospitals", incidents * bases * hospitals, MAX_TRIPLES, advice)
+
+
+class TripTimes:
+    """`choices` numbers only the usable incidents, bases and hospitals; `time` makes it exact."""
+
+    def __init__(self, problem: Problem, progress: Progress) -> None:
+        self._problem, incidents, bases = problem, problem.incidents, problem.bases
+        self._rows = rows = incidents.usable
+        self._bases = _on_network(bases, np.flatnonzero(bases.vehicles > 0))
+        self._wards = _on_network(problem.hospitals, np.flatnonzero(problem.hospitals.beds > 0))
+        check_fleet_size(len(rows), len(self._bases), len(self._wards))
+        self._scenes, self._starts = incidents.placed(rows), bases.placed(self._bases)
+        self._ends, self._time = problem.hospitals.placed(self._wards), incidents.time[rows]
+        model, scenes, leaving = problem.model, self._scenes, self._time + problem.scene_s
+        coming = LegBounds(
+            model, scenes, self._starts, self._time, True, _RESPONSE_S, progress.part(0, 0.8)
+        )
+        self._going = LegBounds(
+            model, scenes, self._ends, leaving, False, _TRANSPORT_S, progress.part(0.8, 1)
+        )
+        shape = len(rows), len(self._bases), len(self._wards)
+        demand, priority = incidents.demand[rows], incidents.priority[rows]
+        self.choices = choices = Choices(
+            np.full(shape[:2], np.inf),
+            np.full(shape, np.inf),
+            np.full(shape[::2], np.inf),
+            np.zeros(shape[:2], dtype=bool),
+            np.minimum(bases.ability[self._bases].T[priority], demand[:, None]),
+            demand,
+            priority,
+            bases.vehicles[self._bases],
+            problem.hospitals.beds[self._wards],
+        )
+        for i, row in enumerate(rows):
+            progress.check()
+            seconds = coming.seconds(i, np.zeros(1))[0]
+            if incidents.transport[row] and not self._shut_in(i, progress):
+                allowed = np.isin(self._wards, problem.hospitals_for(row))
+                choices.usual[i, allowed] = self._going.seconds(i, np.zeros(1))[0, allowed] / 60
+            able = np.flatnonzero(np.isin(self._bases, problem.bases_for(row)) & (seconds < np.inf))
+            self._set_response(i, able.tolist(), seconds[able].tolist())
+        self._responses: dict[tuple[int, int], Leg] = {}
+        self._transports: dict[Pick, Leg | None] = {}
+
+    def _shut_in(self, i: int, progress: Progress) -> bool:
+        """Whether closures that the bounds ignore keep a scene from all its hospitals."""
+        problem = self._problem
+        if not self._going.exempt:
+            return False
+        wards = problem.hospitals.placed(problem.hospitals_for(self._rows[i]))
+        router, time = Router(problem.model, progress.part(1, 1)), self._time[i] + problem.scene_s
+        return router.to_nearest([self._scenes[i]], wards, [time])[0] is None
+
+    def _set_response(self, i: int, bases: list[int], seconds: list[float]) -> None:
+        choices, minutes = self.choices, np.array(seconds) / 60
+        penalty = self._problem.windows.penalty(minutes, choices.priority[i])
+        choices.response[i, bases] = minutes + penalty
+        onward = self._going.seconds(i, 60 * minutes) / 60
+        choices.transport[i, bases] = np.where(np.isfinite(choices.usual[i]), onward, np.inf)
+
+    def time(self, picks: Sequence[Pick], progress: Progress) -> bool:
+        """Time these trips exactly. Returns whether any was not timed before."""
+        problem, choices = self._problem, self.choices
+        model, router = problem.model, Router(problem.model, progress.part(1, 1))
+        pairs = sorted({(i, b) for i, b, _ in picks if not choices.timed[i, b]})
+        by_base = len({b for _, b in pairs}) < len({i for i, _ in pairs})
+        groups = defaultdict[int, list[tuple[int, int]]](list)
+        for pair in pairs:
+            groups[pair[by_base]].append(pair)
+        for key, group in groups.items():
+            times = [float(self._time[i]) for i, _ in group]
+            if by_base:
+                scenes = [self._scenes[i] for i, _ in group]
+                paths = router.from_nearest([self._starts[key]], scenes, times)
+            else:
+                starts = [self._starts[b] for _, b in group]
+                paths = router.to_nearest(starts, [self._scenes[key]], times)
+            for (i, b), time, path in zip(group, times, paths):
+                choices.timed[i, b], choices.response[i, b] = True, math.inf
+                if path is not None:
+                    leg = self._responses[i, b] = time_leg(model, path, time)
+                    self._set_response(i, [b], [leg.seconds])
+
+        fresh = sorted(
+            {p for p in picks if p[2] >= 0 and p[:2] in self._responses} - self._transports.keys()
+        )
+        for ward in sorted({h for _, _, h in fresh}):
+            trips = [pick for pick in fresh if pick[2] == ward]
+            before = [(self._rows[i], self._responses[i, b]) for i, b, _ in trips]
+            scenes = [problem.onward(row, leg.path) for row, leg in before]
+            times = [leg.arrive + problem.scene_s for _, leg in before]
+            paths = router.to_nearest(scenes, [self._ends[ward]], times)
+            for pick, time, path in zip(trips, times, paths):
+                onward = self._transports[pick] = time_leg(model, path, time) if path else None
+                choices.transport[pick] = onward.seconds / 60 if onward else math.inf
+        return bool(pairs or fresh)
+
+    def trips(self, picks: Sequence[Pick]) -> list[Trip]:
+        """The trips of picks that have been timed."""
+        return [
+            Trip(
+                self._rows[i],
+                self._bases[b],
+                self._responses[i, b],
+                *((self._wards[h], self._transports[i, b, h]) if h >= 0 else (-1, None)),
+            )
+            for i, b, h in picks
+        ]
+
+
+def _on_network(layer: Located, rows: Iterable[int]) -> list[int]:
+    return [int(row) for row in rows if layer.places[row] is not None]
