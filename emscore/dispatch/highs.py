@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import os
-import subprocess
+import subprocess  # nosec B404
 import sys
 import time
 from collections.abc import Sequence
@@ -174,7 +174,7 @@ def _start_child() -> subprocess.Popen[bytes] | None:
     if python is None:
         return None
     try:
-        return subprocess.Popen(
+        return subprocess.Popen(  # nosec B603
             [str(python), highs_worker.__file__],
             bufsize=0,
             stdin=subprocess.PIPE,
