@@ -14,6 +14,7 @@ from qgis.core import (
     QgsMapSettings,
     QgsRectangle,
     QgsRenderContext,
+    QgsTextFormat,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QSize
@@ -57,7 +58,10 @@ def draw_legend(layers: Sequence[QgsVectorLayer], height: int) -> QImage:
         font = QFont("DejaVu Sans", 8)
         font.setBold(part == QgsLegendStyle.Subgroup)
         style = settings.style(part)
-        style.setFont(font)
+        if hasattr(style, "setTextFormat"):  # From QGIS 3.30.
+            style.setTextFormat(QgsTextFormat.fromQFont(font))
+        else:
+            style.setFont(font)
         settings.setStyle(part, style)
     renderer, pixels_per_mm = QgsLegendRenderer(model, settings), DPI / 25.4
     image = _sheet(round(renderer.minimumSize().width() * pixels_per_mm) + 12, height)

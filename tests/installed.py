@@ -9,7 +9,7 @@ import subprocess
 def outside_environment(**extra):
     """An environment that knows neither the checkout nor its venv."""
     kept = {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")}
-    return {**kept, "PATH": os.defpath, **extra}
+    return {**kept, "PATH": "/usr/bin:/bin", **extra}
 
 
 def run(*command, cwd, **extra):

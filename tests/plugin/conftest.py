@@ -5,7 +5,8 @@ from pathlib import Path
 
 import ems_routing
 import pytest
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsLayerTreeModel, QgsProject
+from qgis.gui import QgsLayerTreeView
 
 from scripts.sample import make_sample
 
@@ -16,7 +17,11 @@ def pytest_configure():
 
 
 @pytest.fixture(scope="session", autouse=True)
-def plugin(qgis_processing):
+def plugin(qgis_processing, qgis_iface):
+    # QGIS 3.40 asks for the layers panel when it loads results; pytest-qgis's window has none.
+    panel = QgsLayerTreeView(qgis_iface.mainWindow())
+    panel.setModel(QgsLayerTreeModel(QgsProject.instance().layerTreeRoot(), panel))
+    qgis_iface.layerTreeView = lambda: panel
     loaded = ems_routing.classFactory(None)
     loaded.initProcessing()
     yield loaded

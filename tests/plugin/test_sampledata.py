@@ -36,12 +36,14 @@ def test_one_incident_takes_the_motorways_at_night_and_streets_in_the_peak(town)
     assert night[2] > 2000 and peak[2] < 10
 
 
-def test_it_loads_named_and_styled_with_roads_beneath_the_points(project, qgis_iface):
+def test_it_loads_named_and_styled_with_roads_beneath_the_points(project):
     processing.runAndLoadResults("emsrouting:sampledata", {"OUTPUT": "TEMPORARY_OUTPUT"})
     layers = {layer.name(): layer for layer in project.mapLayers().values()}
     names = "Readings Roads Detectors Nodes Hospitals Bases Incidents"
     assert sorted(layers) == sorted(f"{name} (synthetic)" for name in names.split())
     assert all(layer.mapTipTemplate() for layer in layers.values() if layer.isSpatial())
+    order = [node.name() for node in project.layerTreeRoot().findLayers()]
+    assert order[0] == "Incidents (synthetic)" and order[5] == "Roads (synthetic)"
     rules = layers["Roads (synthetic)"].renderer().rootRule().children()
     assert rules[0].label() == "Motorway"
 
