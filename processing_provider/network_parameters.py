@@ -16,7 +16,7 @@ ROLES = {
     "from_level to_level shoulder",
     "NODES": "id kind green saturation max_queue preempt delay road start end",
     "DETECTORS": "id road direction section flow speed",
-    "READINGS": "detector time date flow count speed occupancy",
+    "READINGS": "detector time date flow count speed occupancy jammed lane",
     "TURNS": "from_road to_road kind delay",
     "CLOSURES": "start end speed",
 }

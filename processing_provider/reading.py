@@ -29,6 +29,7 @@ from ..emscore.network.ground import looks_like_degrees
 from ..emscore.progress import Progress
 from .clocks import to_python
 from .compat import NO_GEOMETRY, SKIP_GEOMETRY_CHECKS, geometry_type, is_null
+from .geopackage import read_lines
 from .sources import Source
 
 POSITION: Schema = {
@@ -62,7 +63,7 @@ def read(
             source.path, source.name, schema, log, request.picked, source.sheet, progress
         )
     else:
-        table = _features(source.name, source.features, request, progress)
+        table = _features(source, source.features, request, progress)
     if request.crs is None:
         return table
     crs = source.crs
@@ -74,9 +75,9 @@ def read(
 
 
 def _features(
-    name: str, source: QgsProcessingFeatureSource, request: Request, progress: Progress
+    origin: Source, source: QgsProcessingFeatureSource, request: Request, progress: Progress
 ) -> Table:
-    names = source.fields().names()
+    name, names = origin.name, source.fields().names()
     spatial = request.crs is not None and source.wkbType() != geometry_type("NoGeometry")
     every = request.all_fields or (request.crs is not None and not spatial)
     used = names if every else list(match(request.schema, names, request.picked, name).values())
@@ -89,6 +90,13 @@ def _features(
         geometry_type("Unknown"),
         geometry_type("GeometryCollection"),
     )
+    if origin.package and spatial and not every:
+        wanted = [names[k] for k in indices]
+        table = read_lines(
+            origin.package, origin.sheet, name, wanted, request.picked, progress, count
+        )
+        if table is not None:
+            return table
     fids: list[int] = []
     shapes: list[bytes] = []
     cells: list[Any] = []

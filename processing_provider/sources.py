@@ -36,6 +36,7 @@ class Source:
     """`features` is None for a file that QGIS cannot open.
 
     `path` is set for a plain table file, which our own reader understands better than QGIS's.
+    `package` is set for a whole table of a GeoPackage, and `sheet` names the part of either file.
     `key` is None where only reading the features can tell whether they have changed.
     """
 
@@ -46,6 +47,7 @@ class Source:
     path: str = ""
     sheet: str = ""
     key: Hashable = None
+    package: str = ""
 
     @staticmethod
     def prepare(
@@ -71,7 +73,7 @@ class Source:
         layer = value
         if not isinstance(value, QgsVectorLayer):
             layer = algorithm.parameterAsVectorLayer({name: value}, name, context)
-        path, sheet, key = _origin(layer) if whole and layer is not None else ("", "", None)
+        origin = _origin(layer) if whole and layer is not None else {}
         features = algorithm.parameterAsSource(parameters, name, context)
         if features is None:
             if not algorithm.parameterAsString(parameters, name, context):
@@ -80,7 +82,7 @@ class Source:
         title = features.sourceName() or name.capitalize()
         if os.sep in title or "/" in title:  # A layer opened from a path is named after it.
             title = QgsProcessingUtils.normalizeLayerSource(title).split("/")[-1]
-        return Source(name, title, features, features.sourceCrs(), path, sheet, key)
+        return Source(name, title, features, features.sourceCrs(), **origin)
 
 
 def table_file(value: Any) -> bool:
@@ -94,32 +96,39 @@ def table_file(value: Any) -> bool:
     return name.endswith(SUFFIXES) and not zipped and os.path.isfile(value)
 
 
-def _origin(layer: QgsVectorLayer) -> tuple[str, str, Hashable]:
-    """The table file and sheet that a layer shows unchanged, and its key."""
+def _origin(layer: QgsVectorLayer) -> dict[str, Any]:
+    """The fields of `Source` that say which file a layer shows unchanged, if it does."""
     fields = layer.fields()
     plain = all(fields.fieldOrigin(k) == PROVIDER_FIELD for k in range(len(fields)))
     if layer.providerType() not in ("ogr", "delimitedtext") or layer.isModified() or not plain:
-        return "", "", None
+        return {}
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     path = str(parts.get("path") or "")
     if table_file(path) and not layer.isSpatial() and not layer.subsetString():
         sheet = "" if ".csv" in path.lower() else str(parts.get("layerName") or "")
-        return path, sheet, (sheet, file_key(path))
+        return {"path": path, "sheet": sheet, "key": (sheet, file_key(path))}
     if not (path.lower().endswith(_READ_FROM_DISK) and os.path.isfile(path)):
-        return "", "", None
+        return {}
     provider, content = layer.dataProvider(), file_key(path)
     if _seen.get(layer.id()) != content:
         # QGIS may still hold a file open that has been replaced since.
         if layer.thread() != QThread.currentThread() or layer.isEditable():
-            return "", "", None
+            return {}
         provider.reloadData()
         if len(_seen) > 1000:
             _seen.clear()
         _seen[layer.id()] = content
     if provider.transaction() is not None:
-        return "", "", None
+        return {}
     view = layer.source(), layer.subsetString(), provider.encoding(), tuple(layer.fields().names())
-    return "", "", (view, content)
+    origin = {"key": (view, content)}
+    if (
+        path.lower().endswith(".gpkg")
+        and set(layer.source().split("|")[1:]) <= {f"layername={parts.get('layerName')}"}
+        and not layer.subsetString()
+    ):
+        return {**origin, "package": path, "sheet": str(parts.get("layerName") or "")}
+    return origin
 
 
 def file_key(path: str) -> Hashable:

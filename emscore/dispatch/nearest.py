@@ -27,6 +27,7 @@ def solve_each(problem: Problem, progress: Progress = SILENT) -> Plan:
     half = progress.part(0, 0.5 if incidents.transport.any() else 1)
     kind = 2 * incidents.base + incidents.priority
     for bases, rows, stage in _alike(incidents.usable, kind, problem.bases_for, half):
+        rows.sort(key=incidents.time.item)  # In the order of time, each slice is priced once.
         roots, scenes = problem.bases.placed(bases), incidents.placed(rows)
         times = incidents.time[rows].tolist()
         paths = Router(model, stage.part(0, 0.8)).from_nearest(roots, scenes, times)

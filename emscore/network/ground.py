@@ -10,6 +10,7 @@ from ..arrays import Floats, Ints
 from ..errors import InputError
 
 _SHORT_RAD = 2e-4  # About 1.3 km: below it a segment's chord and geodesic agree to 1e-8.
+_MANY, _DEGREE, _BLOCK = 50_000, 4, 8192
 _FIX = "Set the layer's true CRS (Layer Properties ▸ Source) and run again."
 
 
@@ -75,7 +76,7 @@ class Ground:
             result = np.hypot(*np.diff(self.plane(xy), axis=0).T)
             result[skip] = 0
             return result
-        lon, lat = self._angles(xy)
+        lon, lat = self._angles(xy) if len(xy) < _MANY else self._many_angles(xy)
         d_lon, d_lat = np.diff(lon), np.diff(lat)
         result = np.hypot(*self._steps(d_lon, d_lat, lat[:-1] + d_lat / 2))
         result[skip] = d_lon[skip] = d_lat[skip] = 0
@@ -84,6 +85,33 @@ class Ground:
             ends = lon[far], lat[far], lon[far + 1], lat[far + 1]
             result[far] = self._geod.inv(*ends, radians=True)[2]
         return result
+
+    def _many_angles(self, xy: Floats) -> tuple[Floats, Floats]:
+        """As `_angles`, from a polynomial fitted to the projection, if that is true to 0.01 mm."""
+        x, y = np.ascontiguousarray(xy.T)
+        low, high = np.array([x.min(), y.min()]), np.array([x.max(), y.max()])
+        middle, half = (low + high) / 2, np.maximum((high - low) / 2, 1e-9)
+        lattice = np.mgrid[-1:1:15j, -1:1:15j].reshape(2, -1)
+        known = np.column_stack(self._angles(middle + half * lattice.T))
+        if self._to_degrees is None or not np.isfinite(known).all():
+            return self._angles(xy)
+        powers = [(i, j) for i in range(_DEGREE, -1, -1) for j in range(_DEGREE - i, -1, -1)]
+        terms = np.column_stack([lattice[0] ** i * lattice[1] ** j for i, j in powers])
+        weights = np.linalg.lstsq(terms, known, rcond=None)[0]
+        if np.abs(terms @ weights - known).max() > 1.5e-12:
+            return self._angles(xy)
+        result = np.zeros((2, len(xy)))
+        for start in range(0, len(xy), _BLOCK):
+            u, v = ((c[start : start + _BLOCK] - m) / h for c, m, h in zip((x, y), middle, half))
+            total, inner = result[:, start : start + _BLOCK], np.zeros((2, len(u)))
+            for (_, j), weight in zip(powers, weights):  # Horner's rule, in v inside and in u.
+                inner *= v
+                inner += weight[:, None]
+                if not j:
+                    total *= u
+                    total += inner
+                    inner[:] = 0
+        return result[0], result[1]
 
     def _angles(self, xy: Floats) -> tuple[Floats, Floats]:
         x, y = xy[:, 0], xy[:, 1]

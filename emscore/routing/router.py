@@ -8,7 +8,8 @@ exact time-dependent search.
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Optional
 
@@ -24,8 +25,9 @@ from .model import Model
 from .search import Corridor, Search, TimedTree
 from .tree import Reach, StaticTree, Tree
 
-BUCKET_S, HORIZON_S = 1800.0, 1200.0
-"""Trips that leave in one bucket share bounds that hold until the horizon after its end."""
+HORIZON_S = 1200.0
+"""How long after a bucket's last departure its bounds hold."""
+_BUCKET_TRIPS, _SHORTEST_S, _LONGEST_S = 80, 900.0, 7200.0
 _EPS_S = 1e-7
 _Found = tuple[float, Optional[Path]]
 
@@ -87,18 +89,15 @@ class Router:
         outward: bool,
     ) -> list[Path | None]:
         closures, starts = self.costs.closures, np.add(departs, self.model.startup_s)
-        bucket = (starts // BUCKET_S).tolist()
-        crowd = Counter(bucket)
+        bucket = [math.inf] * len(places) if self.costs.constant else _buckets(starts)
         inside = any(closures.holding(root) for root in roots)
         every = {NOWHERE: tuple(range(len(roots)))}
         jobs = defaultdict[tuple[float, tuple[int, ...], Exempt], list[int]](list)
         for index, place in enumerate(places):
-            # A bucket's own bounds cost a tree, which a few stray trips do not repay.
-            own = not self.costs.constant and (crowd[bucket[index]] > 2 or len(crowd) <= 8)
             held = closures.holding(place, departs[index])
             groups = self.by_closures(roots, departs[index]) if inside else every
             for exempt, group in groups.items():
-                jobs[bucket[index] if own else math.inf, tuple(group), exempt | held].append(index)
+                jobs[bucket[index], tuple(group), exempt | held].append(index)
 
         best: list[_Found] = [(math.inf, None)] * len(places)
         done, total = 0, sum(map(len, jobs.values()))
@@ -185,3 +184,19 @@ class Router:
         else:
             seconds, path = search.best(targets, tree.label.data, limit)
         return known if path is None else (seconds, path)
+
+
+def _buckets(starts: Floats) -> list[float]:
+    """Group trips that are near in time, to share bounds; infinity takes those for all time.
+
+    A longer bucket has looser bounds, but each bucket costs a tree, which stray trips do not repay.
+    """
+    order = np.argsort(starts)
+    times, edges = starts[order].tolist(), [0]
+    while (first := edges[-1]) < len(times):
+        low, high = (bisect_right(times, times[first] + span) for span in (_SHORTEST_S, _LONGEST_S))
+        edges.append(min(max(first + _BUCKET_TRIPS, low), high))
+    sizes, bucket = np.diff(edges), np.empty(len(times))
+    own = (sizes > 2) | (len(sizes) <= 8)
+    bucket[order] = np.repeat(np.where(own, np.arange(len(sizes)), np.inf), sizes)
+    return bucket.tolist()

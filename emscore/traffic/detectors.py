@@ -42,6 +42,7 @@ class Observed(NamedTuple):
     speed_kmh: Floats
     occupancy: Floats
     jammed: Floats
+    estimated: Bools  # The speed is the calibration's, from a flow.
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,9 @@ class Sites:
     @staticmethod
     def none(series: Series | None = None) -> Sites:
         whole, real = np.zeros(0, np.int64), np.zeros(0)
-        return Sites(whole, real, real > 0, whole, Observed(real, real, real, real), series)
+        return Sites(
+            whole, real, real > 0, whole, Observed(real, real, real, real, real > 0), series
+        )
 
     @cached_property
     def varies(self) -> bool:
@@ -116,7 +119,7 @@ def read_sites(
         text = "it has no readings and no flow or speed of its own. Check its id."
         fields.report(row, "silent_detector", text)
     row, arc, share = _attach(Points(network, fields), ~silent, section, settings.max_snap_m)
-    snapshot = Observed(flow[row], speed[row], occupancy[row], jammed[row])
+    snapshot = Observed(flow[row], speed[row], occupancy[row], jammed[row], row < 0)
     log.note(
         f"{table.name}: {len(set(row.tolist())):,} detectors serve {len(arc):,} directed links."
     )

@@ -62,9 +62,10 @@ class Links:
     def at_sites(self, arcs: Ints, seen: Observed) -> SiteState:
         critical = self._curves[self.network.road_class[arcs], 3]
         jammed = np.where(np.isnan(seen.jammed), seen.occupancy > critical, seen.jammed > 0)
-        measured = ~np.isnan(seen.speed_kmh)
+        has_speed = ~np.isnan(seen.speed_kmh)
+        measured = has_speed & ~seen.estimated
         slowness = np.where(
-            measured,
+            has_speed,
             self.from_speed(arcs, seen.speed_kmh),
             self.from_flow(arcs, seen.flow_vph, jammed),
         )

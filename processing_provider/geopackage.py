@@ -1,0 +1,65 @@
+"""Reads a whole GeoPackage table in one query, several times faster than feature by feature."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from ..emscore.inputs.table import Table
+from ..emscore.progress import Progress
+
+_PLAIN_TYPES = ("INT", "MEDIUMINT", "SMALLINT", "TINYINT", "REAL", "DOUBLE", "FLOAT", "TEXT")
+_HEADER_BYTES = [8 + 8 * (0, 4, 6, 6, 8, 0, 0, 0)[flags >> 1 & 7] for flags in range(256)]
+"""By the flags byte of a geometry, the length of the header and envelope before its WKB."""
+_BATCH = 500  # Few enough rows that they die before the garbage collector looks at them.
+
+
+def read_lines(
+    path: str,
+    table: str,
+    name: str,
+    fields: Sequence[str],
+    picked: Mapping[str, str],
+    progress: Progress,
+    count: int,
+) -> Table | None:
+    """The table as QGIS would give it, or None if it is anything but plain lines and values."""
+    try:
+        with closing(sqlite3.connect(f"{Path(path).resolve().as_uri()}?mode=ro", uri=True)) as base:
+            query = _query(base, table, fields)
+            if query is None:
+                return None
+            cursor = base.execute(query)
+            columns: list[list[Any]] = [[] for _ in range(2 + len(fields))]
+            while rows := cursor.fetchmany(_BATCH):
+                fids, blobs, *values = zip(*rows)
+                shapes = [blob[_HEADER_BYTES[blob[3]] :] if blob else b"" for blob in blobs]
+                for column, more in zip(columns, (fids, shapes, *values)):
+                    column += more
+                progress.report(min(len(columns[0]) / max(count, 1), 1))
+    except (sqlite3.Error, IndexError, TypeError):
+        return None
+    return Table(name, dict(zip(fields, columns[2:])), columns[0], columns[1], picked)
+
+
+def _query(base: sqlite3.Connection, table: str, fields: Sequence[str]) -> str | None:
+    layers = base.execute(
+        "SELECT table_name, column_name, geometry_type_name FROM gpkg_geometry_columns "
+        "WHERE ? IN ('', table_name)",
+        (table,),
+    ).fetchall()
+    if len(layers) != 1 or layers[0][2].upper() not in ("LINESTRING", "MULTILINESTRING"):
+        return None
+    table, geometry, _ = layers[0]
+    described = base.execute("SELECT name, type, pk FROM pragma_table_info(?)", (table,)).fetchall()
+    plain = {field for field, kind, _ in described if kind.upper().startswith(_PLAIN_TYPES)}
+    keys = [field for field, _, is_key in described if is_key]
+    if len(keys) != 1 or not plain.issuperset([*keys, *fields]):
+        return None
+    table, *wanted = (
+        '"' + word.replace('"', '""') + '"' for word in (table, *keys, geometry, *fields)
+    )
+    return f"SELECT {', '.join(wanted)} FROM {table}"  # nosec B608: every name is quoted.
