@@ -29,7 +29,13 @@ def _step(
     step.setChildId(name)
     step.setDescription(step.algorithm().displayName())
     step.setPosition(QPointF(x, y))
-    for parameter, source in sources.items():
+    # QGIS 3.22's designer marks a step as faulty unless its defaults are spelled out.
+    defaults = {
+        definition.name(): Source.fromStaticValue(definition.defaultValue())
+        for definition in step.algorithm().parameterDefinitions()
+        if isinstance(definition.defaultValue(), (int, float, str))
+    }
+    for parameter, source in {**defaults, **sources}.items():
         step.addParameterSources(parameter, [source])
     results = {}
     for number, (key, title) in enumerate(outputs.items()):

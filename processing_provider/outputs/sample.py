@@ -46,7 +46,7 @@ def write_town(run: Run, town: Mapping[str, Table], destination: str) -> str:
         # QGIS 3.22 stacks new layers in the order of their ids, which start with their first name.
         layer = QgsVectorLayer(f"{path}|layername={name}", f"sample_{position}")
         run.context.temporaryLayerStore().addMapLayer(layer)
-        title = f"{name.capitalize()} (synthetic)"
+        title = f"Synthetic {name}"
         details = QgsProcessingContext.LayerDetails(title, run.context.project(), name)
         details.forceName, details.layerSortKey = True, position
         run.context.addLayerToLoadOnCompletion(layer.id(), details)

@@ -12,6 +12,8 @@ from typing import Callable
 
 from qgis.core import QgsVectorLayer
 
+from .behaviour import sink
+
 
 def all_styles() -> dict[str, Callable[[QgsVectorLayer], None]]:
     styles: dict[str, Callable[[QgsVectorLayer], None]] = {}
@@ -25,4 +27,5 @@ def apply_style(layer: QgsVectorLayer, style: str) -> None:
     styler = all_styles()[style]
     if layer.isSpatial():
         styler(layer)
+        sink(layer)
         layer.triggerRepaint()

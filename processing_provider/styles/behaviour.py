@@ -1,4 +1,4 @@
-"""What a layer does beside drawing itself: map tips, labels and animation."""
+"""What a layer does beside drawing itself: map tips, labels, animation and stacking."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from html import escape
 
 from qgis.core import (
     QgsExpression,
+    QgsLayerTree,
     QgsPalLayerSettings,
+    QgsProject,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayer,
@@ -68,3 +70,30 @@ def animate(layer: QgsVectorLayer, start: str, end: str) -> None:
         time.setStartField(start)
         time.setEndField(end)
         time.setIsActive(True)
+
+
+def sink(layer: QgsVectorLayer) -> None:
+    """Move a layer of the project down past those that it would hide.
+
+    QGIS loads every result on top. Lines belong under points, and areas under both.
+    """
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+    if node is None:
+        return
+    group = node.parent()
+    siblings = group.children()
+    start = place = siblings.index(node) + 1
+    for below in siblings[start:]:
+        other = below.layer() if QgsLayerTree.isLayer(below) else None
+        if not isinstance(other, QgsVectorLayer) or _dimension(other) >= _dimension(layer):
+            break
+        place += 1
+    if place > start:
+        group.insertChildNode(place, node.clone())
+        group.removeChildNode(node)
+
+
+def _dimension(layer: QgsVectorLayer) -> int:
+    """0 for points, 1 for lines, 2 for areas, and more for a table."""
+    kind = layer.geometryType()
+    return int(getattr(kind, "value", kind))

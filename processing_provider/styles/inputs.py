@@ -10,7 +10,6 @@ from .symbols import (
     DARK,
     GREY,
     ORANGE,
-    PURPLE,
     RED,
     YELLOW,
     badge,
@@ -57,7 +56,7 @@ def turns(layer: QgsVectorLayer) -> None:
 
 
 def detectors(layer: QgsVectorLayer) -> None:
-    draw_all(layer, marker("square", PURPLE, 1.3, edge=0.15))
+    draw_all(layer, marker("square", GREY, 1.3, edge=0.15))
     map_tip(layer, "id road direction")
 
 

@@ -49,6 +49,7 @@ def test_the_example_model_equals_its_two_steps(data):
     file = str(data / "osm" / "harrisburg.osm.pbf")
     model = QgsProcessingModelAlgorithm()
     assert model.fromFile(str(MODEL))
+    assert model.validate() == (True, []), "after adding a parameter to route, run `make model`"
     outputs = {output.description(): output.name() for output in model.outputDefinitions()}
     wanted = {outputs[title]: "memory:" for title in ("Routes", "Results", "Delays")}
     result = processing.run(model, {"OSM": file, "INCIDENTS": incidents, **wanted})
