@@ -21,7 +21,7 @@ from ..emscore.traffic.build import Traffic
 from ..emscore.traffic.closures import CLOSURES
 from ..emscore.traffic.controls import NODES
 from ..emscore.traffic.detectors import DETECTORS
-from ..emscore.traffic.settings import LinkModel, TrafficSettings
+from ..emscore.traffic.settings import Driving, LinkModel, TrafficSettings
 from . import cache
 from .calibration import CalibrationFile
 from .compat import WKT
@@ -115,6 +115,7 @@ def load_models(run: Run, progress: Progress, *changes: dict[str, Any]) -> list[
         stamps=list(STAMPS.values())[run.choice("STAMPS")],
     )
     clock, calibration = run.clock, CalibrationFile(run)
+    driving = calibration.driving()
     network, network_key = load_network(run, progress.part(0, 0.7))
     given = [name for name in SCHEMAS if name != "ROADS" and name in run.sources]
     inputs = {name.lower(): _Input(run, name, progress.part(0.7, 0.8)) for name in given}
@@ -126,9 +127,11 @@ def load_models(run: Run, progress: Progress, *changes: dict[str, Any]) -> list[
             tables = {name: layer.take(log) for name, layer in inputs.items()}
             traffic = Traffic(**tables, settings=settings, clock=clock)  # type: ignore[arg-type]
             traffic = replace(traffic, fitted=calibration.fitted(settings, progress.part(0.9, 0.9)))
+            traffic = replace(traffic, driving=driving)
             return build_model(network, traffic, log, progress.part(0.8, 1))
 
-        return cache.reuse((key, settings, calibration.key), rows, log, build)[0]
+        fits = calibration.key, driving == Driving()
+        return cache.reuse((key, settings, fits), rows, log, build)[0]
 
     return [
         model(replace(settings, **change), Log() if k else run.log)

@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsProcessingOutputNumber
 
+from ...emscore.calibration.trips_spread import Spread
 from ...emscore.dispatch.plan import Plan, Trip
 from ...emscore.inputs.table import Table
 from ...emscore.network import wkb
 from ...emscore.progress import Progress
 from ...emscore.routing.directions import directions
 from ...emscore.routing.legs import Leg, path_shapes
+from ..calibration import CalibrationFile
 from ..carrying import carry
 from ..clocks import stamper
 from ..run import Run
@@ -48,6 +50,7 @@ ROUTES = Output(
         ("node_min", "real", "Delay at nodes (min)"),
         ("solver", "text", "Solver"),
         ("gap_pct", "real", "Gap to the optimum (%)"),
+        ("p90_min", "real", "90th percentile of time (min)"),
     ),
 )
 INCIDENTS = Output(
@@ -67,6 +70,7 @@ INCIDENTS = Output(
         ("late_min", "real", "Late by (min)"),
         ("penalty", "real", "Penalty"),
         ("snap_m", "real", "Distance to the road (m)"),
+        ("on_time", "real", "Probability of arriving in time"),
     ),
 )
 DELAYS = Output(
@@ -119,17 +123,18 @@ def declare() -> Iterator[Any]:
 
 def write_plan(run: Run, plan: Plan, table: Table, progress: Progress) -> None:
     """Write the four layers and the summary. `table` holds the incidents with all their fields."""
-    subject = table.name
-    write(run, ROUTES, route_rows(plan, progress.part(0, 0.6)), subject=subject)
+    subject, spread = table.name, CalibrationFile(run).spread
+    write(run, ROUTES, route_rows(plan, progress.part(0, 0.6), spread), subject=subject)
     fields, own = carry(run, "INCIDENTS", table, INCIDENTS)
-    write(run, INCIDENTS, _incident_rows(plan, table, own), carried=fields, subject=subject)
+    rows = _incident_rows(plan, table, own, spread)
+    write(run, INCIDENTS, rows, carried=fields, subject=subject)
     write(run, DELAYS, _delay_rows(plan, progress.part(0.7, 0.85)), subject=subject)
     write(run, DIRECTIONS, _direction_rows(plan, progress.part(0.85, 1)), subject=subject)
     run.results["OBJECTIVE"] = plan.objective
     run.summary += _summary(plan)
 
 
-def route_rows(plan: Plan, progress: Progress) -> Iterator[Row]:
+def route_rows(plan: Plan, progress: Progress, spread: Spread | None = None) -> Iterator[Row]:
     problem, stamp = plan.problem, stamper(plan.problem.model.clock)
     for batch in _batches(plan.trips, progress):
         shapes = path_shapes(problem.model.network, [leg.path for _, _, leg in batch])
@@ -142,19 +147,24 @@ def route_rows(plan: Plan, progress: Progress) -> Iterator[Row]:
                 *(stamp(leg.depart), stamp(leg.arrive), minutes, km),
                 *(60 * km / minutes if minutes else None, free_min, minutes - free_min),
                 *(leg.node_s / 60, plan.solver, trip.gap_pct),
+                spread.p90_min(minutes) if spread else None,
             ]  # fmt: skip
 
 
-def _incident_rows(plan: Plan, table: Table, own: list[list[Any]]) -> Iterator[Row]:
+def _incident_rows(
+    plan: Plan, table: Table, own: list[list[Any]], spread: Spread | None
+) -> Iterator[Row]:
     problem = plan.problem
+    windows = problem.windows.high_min, problem.windows.low_min
     centres = wkb.centres(table.shapes or [b""] * len(table)).tolist()
     for row, (outcome, (x, y)) in enumerate(zip(plan.outcomes, centres)):
-        place = problem.incidents.places[row]
+        place, window = problem.incidents.places[row], windows[problem.incidents.priority[row]]
         yield wkb.point(x, y) if abs(x) < 1e10 else b"", [
             *(*own[row], problem.incidents.ids[row], outcome.status, outcome.reason or None),
             *(_id(problem.bases.ids, outcome.base), _id(problem.hospitals.ids, outcome.hospital)),
             *(outcome.resp_min, outcome.total_min, outcome.late_min, outcome.penalty),
             place.snap_m if place else None,
+            spread.on_time(outcome.resp_min, window) if spread and outcome.base >= 0 else None,
         ]  # fmt: skip
 
 
@@ -198,10 +208,14 @@ def _id(ids: list[str], row: int) -> str | None:
     return ids[row] if row >= 0 else None
 
 
-def _summary(plan: Plan) -> Iterator[str]:
+def status_line(plan: Plan) -> str:
     counts = Counter(outcome.status for outcome in plan.outcomes)
     statuses = ", ".join(f"{count:,} {status}" for status, count in counts.most_common())
-    yield f"{len(plan.outcomes):,} incidents: {statuses or 'none'}."
+    return f"{len(plan.outcomes):,} incidents: {statuses or 'none'}."
+
+
+def _summary(plan: Plan) -> Iterator[str]:
+    yield status_line(plan)
     minutes = np.array([outcome.resp_min for outcome in plan.outcomes if outcome.base >= 0])
     if len(minutes):
         legs = [leg for trip in plan.sent for _, leg in trip.legs]
@@ -217,7 +231,10 @@ def _summary(plan: Plan) -> Iterator[str]:
             f"Of {plan.travel_min:,.1f} minutes driven, {lost / 60:,.1f} are delay, "
             f"{at_nodes / 60:,.1f} of them at nodes."
         )
+    proof = "proven optimal" if plan.proven else "not proven optimal"
+    if not plan.proven and np.isfinite(plan.gap_pct):
+        proof += f", but at most {plan.gap_pct:.2f}% above the optimum"
     yield (
         f"Objective {plan.objective:,.2f} = travel {plan.travel_min:,.2f} + penalty "
-        f"{plan.penalty:,.2f}; {'proven' if plan.proven else 'not proven'} optimal."
+        f"{plan.penalty:,.2f}; {proof}."
     )
