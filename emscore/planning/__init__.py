@@ -1,0 +1,1 @@
+"""Who is reached in time, and where the next base should go."""

@@ -1,0 +1,114 @@
+"""The land that is reached in time: what lies near a road whose nearest place is reached.
+
+Roads that are late or cut off keep their own side of the land, so an area ends midway to them.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats, Ints, ranges
+from ..errors import check_range
+from ..inputs.log import Log
+from ..network.graph import Network
+from ..network.snap import stray_links
+from ..progress import Progress
+from .outline import area, multipolygon, outline
+from .roads import Reaches
+
+WIDTH_M, _SCRAP_M = 100.0, 500.0
+_EASY_CELLS, _MOST_CELLS = 2e6, 3e7
+_NO_ROAD, _TILE, _BATCH = 255, 1024, 500_000
+
+
+class Area(NamedTuple):
+    """`shape` is a WKB multipolygon in the CRS of the roads, or empty."""
+
+    shape: bytes
+    km2: float
+
+
+def check_width(width_m: float) -> None:
+    check_range("The distance from a road (m)", width_m, 10, 5000)
+
+
+def nested_areas(
+    network: Network, reaches: Reaches, bands: int, width_m: float, log: Log, progress: Progress
+) -> list[Area]:
+    """For each band, the land within `width_m` of the roads in it or in a quicker one."""
+    lines, reached = network.lines, reaches.band < bands
+    if not reached.any():
+        return [Area(b"", 0.0)] * bands
+    plane = lines.ground.plane(lines.trace(reaches.start[reached], reaches.end[reached])[0])
+    low, high = plane.min(axis=0), plane.max(axis=0)
+    extent = float(np.prod(high - low + 4 * width_m))
+    cell = float(np.clip(math.sqrt(extent / _EASY_CELLS), width_m / 20, width_m / 5))
+    if extent / cell**2 > _MOST_CELLS:
+        cell = math.sqrt(extent / _MOST_CELLS)
+        width_m = max(width_m, 1.5 * cell)
+        log.note(
+            f"The region is large, so areas are drawn to the nearest {cell:,.0f} m, and reach "
+            f"{width_m:,.0f} m from a road. Roads and demand are exact."
+        )
+    margin = 2 * width_m + 4 * cell
+    origin = low - margin
+    columns, rows = np.ceil((high + margin - origin) / cell).astype(int) + 1
+    grid = np.full((rows, columns), _NO_ROAD, dtype=np.uint8)
+    _draw(grid, network, reaches, origin, cell, progress.part(0, 0.3))
+    land = _nearest(grid, width_m / cell, progress.part(0.3, 0.7))
+    found = []
+    for band in progress.part(0.7, 1).each(range(bands)):
+        polygons = outline(land <= band, 0.002 * band, progress)
+        placed = [[lines.ground.unplane(origin + cell * r) for r in rings] for rings in polygons]
+        found.append(Area(multipolygon(placed), area(polygons) * cell**2 / 1e6))
+    return found
+
+
+def _draw(
+    grid: Ints, network: Network, reaches: Reaches, origin: Floats, cell: float, progress: Progress
+) -> None:
+    """Give each cell under a road the quickest band in it.
+
+    A scrap of road that joins nothing makes no hole: calls there are served from the roads around.
+    """
+    lines, island, span = network.lines, network.link_island, reaches.end - reaches.start
+    scrap = stray_links(network) & (np.bincount(island, network.link_length_m)[island] < _SCRAP_M)
+    counts = np.ceil(np.abs(span) / (0.7 * cell)).astype(np.int64)
+    counts[scrap[reaches.link] & (reaches.base < 0)] = 0
+    batch = np.cumsum(counts) // _BATCH
+    for number in progress.each(np.unique(batch).tolist()):
+        parts = np.flatnonzero(batch == number)
+        row, step = ranges(0 * parts, counts[parts])
+        part = parts[row]
+        xy = lines.xy_at(reaches.start[part] + span[part] * (step + 0.5) / counts[part])
+        at = np.rint((lines.ground.plane(xy) - origin) / cell).astype(np.int64)
+        on = ((at >= 0) & (at < grid.shape[::-1])).all(axis=1)
+        for band in np.unique(reaches.band[parts]).tolist():
+            x, y = at[on & (reaches.band[part] == band)].T
+            grid[y, x] = np.minimum(grid[y, x], band)
+
+
+def _nearest(grid: Ints, width: float, progress: Progress) -> Ints:
+    """The band of the nearest road within `width` cells. A gap among roads that is nowhere more
+    than twice that from one, such as the middle of a block, is filled too."""
+    from scipy import ndimage
+
+    land, rim = np.full_like(grid, _NO_ROAD), math.ceil(2 * width) + 1
+    far, remote = np.ones(grid.shape, dtype=bool), np.ones(grid.shape, dtype=bool)
+    tiles = [(y, x) for y in range(0, len(grid), _TILE) for x in range(0, grid.shape[1], _TILE)]
+    for tile in progress.each(tiles):
+        own = tuple(slice(k, k + _TILE) for k in tile)
+        roads = grid[tuple(slice(max(k - rim, 0), k + _TILE + rim) for k in tile)]
+        if (roads != _NO_ROAD).any():
+            away, (y, x) = ndimage.distance_transform_edt(roads == _NO_ROAD, return_indices=True)
+            core = tuple(slice(min(k, rim), min(k, rim) + _TILE) for k in tile)
+            land[own] = roads[y[core], x[core]]
+            far[own], remote[own] = away[core] > width, away[core] > 2 * width
+    gap, count = ndimage.label(far)
+    wide = np.zeros(count + 1, dtype=bool)
+    wide[gap[remote]] = True
+    land[wide[gap]] = land[:2] = land[-2:] = land[:, :2] = land[:, -2:] = _NO_ROAD
+    return land

@@ -1,0 +1,87 @@
+"""Who is reached in time: the response time of every road and of the demand."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..dispatch.facilities import Bases
+from ..dispatch.incidents import HIGH
+from ..errors import InputError
+from ..inputs.log import Log
+from ..network.snap import Place
+from ..progress import SILENT, Progress
+from ..routing.model import Model
+from .demand import Demand, Refusals, Score, score
+from .profile import Profile, Strips
+from .roads import Reaches, cut_roads, slowest
+from .spread import Spread
+from .standard import Standard
+
+
+@dataclass(frozen=True)
+class Served:
+    """For each demand feature, at its own `worst` departure: the nearest `base` and the `backup`
+    (else −1), and their times (else infinite). There is one of `scores` for each departure."""
+
+    base: Ints
+    seconds: Floats
+    backup: Ints
+    backup_s: Floats
+    worst: Ints
+    scores: list[Score]
+    refused: Refusals
+
+
+@dataclass(frozen=True)
+class Coverage:
+    roads: Reaches
+    served: Served | None
+
+
+def manned(bases: Bases, log: Log) -> dict[int, Place]:
+    """The bases, by row, from which `route` would answer a call of high priority."""
+    able = (bases.vehicles > 0) & (bases.ability[:, HIGH] > 0)
+    if idle := [bases.ids[row] for row in np.flatnonzero(~able).tolist()]:
+        log.warn(
+            f"{bases.layer}: {len(idle):,} bases have no vehicle for a call of high priority, and "
+            f"are left out: {', '.join(idle[:10])}{' …' * (len(idle) > 10)}"
+        )
+    return {row: place for row, place in enumerate(bases.places) if place and able[row]}
+
+
+def cover(
+    model: Model,
+    bases: Bases,
+    demand: Demand | None,
+    standard: Standard,
+    log: Log,
+    progress: Progress = SILENT,
+    backup: bool = True,
+) -> Coverage:
+    """Without `backup`, which is several times quicker, the second bases mean nothing."""
+    roots = manned(bases, log)
+    if not roots:
+        raise InputError(
+            f"No base of {bases.layer} on the road network has a vehicle. Check its fields."
+        )
+    strips, profiles, answers = Strips(model, roots.values()), [], []
+    share = 0.8 / len(standard.departures)
+    for k, alert in enumerate(standard.departures):
+        stage = progress.part(k * share, (k + 1) * share)
+        spread = Spread(model, roots, alert, 60 * standard.turnout_min, backup, stage)
+        profiles.append(Profile(strips, spread, stage.part(0, 0.9)))
+        if demand is not None:
+            answers.append(spread.to_places(demand.places, stage.part(0.9, 1)))
+    roads = cut_roads(model.network, profiles, standard, progress.part(0.8, 1))
+    if demand is None:
+        return Coverage(roads, None)
+    times = np.array([answer.seconds for answer in answers])
+    worst, rows = slowest(times[:, 0]), np.arange(len(demand))
+    seconds = times[worst, :, rows].T
+    base = np.array([answer.base for answer in answers])[worst, :, rows].T
+    scores = [score(hour, demand.weight, standard.minutes) for hour in times[:, 0]]
+    refused = demand.explain(model, list(roots.values()), seconds[0], "any base")
+    return Coverage(roads, Served(base[0], seconds[0], base[1], seconds[1], worst, scores, refused))
