@@ -4,7 +4,7 @@ SHIPPED := __init__.py plugin.py processing_provider emscore
 export QT_QPA_PLATFORM := offscreen
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint bench zip pictures model setup-run setup-test
+.PHONY: demo test lint bench experiments zip pictures model setup-run setup-test
 
 demo: setup-run
 	$(PYTHON) -m scripts.demo
@@ -20,6 +20,9 @@ lint: setup-test
 
 bench: setup-run
 	$(PYTHON) -m benchmarks.speed
+
+experiments: setup-run
+	$(PYTHON) -m benchmarks.experiments
 
 pictures: setup-run
 	$(PYTHON) -m scripts.pictures

@@ -1,7 +1,5 @@
 """Against other programs and published figures."""
 
-import json
-
 import networkx as nx
 import numpy as np
 import processing
@@ -10,32 +8,16 @@ from layers import lines, points, rows, run
 from pytest import approx
 from qgis.core import QgsProcessingContext, QgsProject
 
+from benchmarks.anaheim import read_anaheim
+
 WGS84 = {"crs": "EPSG:4326"}
 
 
 @pytest.fixture(scope="module")
 def anaheim(data):
     """The road layer, the published minutes by (from, to), and the nodes' positions."""
-    folder = data / "tntp" / "Anaheim"
-    flows = {
-        (int(a), int(b)): rest
-        for a, b, *rest in np.loadtxt(folder / "Anaheim_flow.tntp", skiprows=1).tolist()
-    }
-    roads, where = [], {}
-    for feature in json.loads((folder / "anaheim.geojson").read_text())["features"]:
-        link, xy = feature["properties"], feature["geometry"]["coordinates"]
-        ends, metres = (link["init_node"], link["term_node"]), link["length"] * 0.3048
-        where.update(zip(ends, (tuple(xy[0]), tuple(xy[-1]))))
-        values = {
-            "id": "{}-{}".format(*ends),
-            "oneway": "yes",
-            "length_m": metres,
-            "speed": 0.06 * metres / link["free_flow_time"],
-            "capacity": link["capacity"],
-            "volume": flows[ends][0],
-        }
-        roads.append((xy, values))
-    return lines(roads, **WGS84), {ends: cost for ends, (_, cost) in flows.items()}, where
+    roads, published, where = read_anaheim(data)
+    return lines(roads, **WGS84), published, where
 
 
 def test_classic_bpr_gives_anaheim_s_published_costs(anaheim):

@@ -1,0 +1,60 @@
+"""Free-flow distances: all that the heuristics know of a road before they have timed it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from ..network.snap import Place
+from ..routing.ends import Ends
+from ..routing.model import Model
+from ..routing.tree import StaticTree
+from ..traffic.costs import NOWHERE, Exempt
+from ..traffic.weights import Weights
+
+LONG_CLOSURE_S = 1800.0
+"""A road that stays closed for longer than this counts as that much longer."""
+_KEPT_BYTES, _MOVE_BYTES, _LEAST_S = 100e6, 64, 1e-3
+_Barriers = tuple[tuple[int, float], ...]
+
+
+class Guide:
+    """Makes trees on free-flow times, and keeps the latest. They obey one-way and turn rules and
+    keep out of closed roads, but know no volume, reading, signal or ramp."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        room = int(np.clip(_KEPT_BYTES / (_MOVE_BYTES * len(model.states.arc) + 1), 3, 256))
+        self._tree = lru_cache(room)(self._grow)
+
+    def exempt(self, places: Sequence[Place], depart: float) -> Exempt:
+        closures = self.model.costs.closures
+        return NOWHERE.union(*(closures.holding(place, depart) for place in places))
+
+    def tree(
+        self, places: Sequence[Place], leaving: bool, depart: float, exempt: Exempt
+    ) -> StaticTree:
+        costs, start = self.model.costs, depart + self.model.startup_s
+        closed = costs.slice(start).closed if costs.closures.ids else {}
+        waits = ((piece, costs.piece_s(piece, 0.0, start, exempt)) for piece in closed)
+        barriers = tuple(
+            (piece, LONG_CLOSURE_S if wait_s < math.inf else wait_s)
+            for piece, wait_s in waits
+            if wait_s > LONG_CLOSURE_S
+        )
+        return self._tree(tuple(places), leaving, barriers, exempt)
+
+    def _grow(
+        self, places: tuple[Place, ...], leaving: bool, barriers: _Barriers, exempt: Exempt
+    ) -> StaticTree:
+        costs = self.model.costs
+        pieces, piece_s, steady = costs.varying.pieces, costs.varying.free_s.copy(), costs.slot < 0
+        for piece, seconds in barriers:
+            piece_s[piece] += seconds
+        weights = Weights(costs.fixed, costs.slot, pieces, piece_s, np.zeros(len(pieces.arcs)))
+        weights.link_s[steady] = costs.steady.free_s[steady]
+        weights.link_s, weights.delay_s[:] = np.maximum(weights.link_s, _LEAST_S), 0
+        return StaticTree(Ends(self.model.states, places, leaving), weights, exempt)

@@ -1,0 +1,40 @@
+"""How long a search runs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import check_limit, check_range
+
+MAX_POPULATION, MAX_GENERATIONS, MAX_SEED = 1000, 1000, 2**31 - 1
+MAX_EVALUATIONS = 50_000_000
+EGGS_PER_NEST = 3
+"""Evaluations for each nest in one generation."""
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    """The defaults are the paper's (Table 3)."""
+
+    seed: int = 0
+    population: int = 100
+    generations: int = 40
+
+    def __post_init__(self) -> None:
+        check_range("The seed", self.seed, 0, MAX_SEED)
+        check_range("The population", self.population, 2, MAX_POPULATION)
+        check_range("The number of generations", self.generations, 1, MAX_GENERATIONS)
+
+    @property
+    def budget(self) -> int:
+        """The evaluations of one search, with those of its start."""
+        return self.population * (1 + EGGS_PER_NEST * self.generations)
+
+    def check_size(self, searches: int, advice: str) -> None:
+        check_limit("evaluations of routes", searches * self.budget, MAX_EVALUATIONS, advice)
+
+    def generator(self, *key: int) -> np.random.Generator:
+        """A stream of its own for each key, so that one search does not depend on another."""
+        return np.random.default_rng([self.seed, *key])
