@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from ...emscore.inputs.log import Log
 from ...emscore.network import wkb
 from ...emscore.progress import Progress
+from ...emscore.threads import in_new_thread
 from ..writing import Row
 from .geometry import Place, Way, place_of
 from .tags import Tags
@@ -30,7 +31,7 @@ class _Relation(NamedTuple):
 def turn_rows(path: str, ways: Mapping[int, Way], log: Log, progress: Progress) -> list[Row]:
     """Rows of from_road, to_road, kind and turn, at the via node."""
     try:
-        relations, places = _read(path, progress)
+        relations, places = in_new_thread(_read, path, progress)
     except ImportError:
         log.warn(
             "The turns table is empty: turn restrictions need pyosmium, which is not installed. "

@@ -8,7 +8,7 @@ ENGINE = Path(__file__).resolve().parents[2] / "emscore"
 # A part may import only from itself and from those before it. Other modules at the top of
 # emscore are its public face, and come last.
 ORDER = [
-    "errors", "arrays", "progress",
+    "errors", "arrays", "progress", "threads",
     "inputs", "network", "traffic", "routing", "dispatch", "heuristics", "calibration", "planning",
     "sample",
 ]  # fmt: skip

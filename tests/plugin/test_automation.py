@@ -124,6 +124,40 @@ def test_cancel_stops_a_task_at_its_next_report(name, percent, town, request):
     assert "Traceback" not in feedback.textLog()
 
 
+def test_one_worker_thread_survives_repeated_runs(root, data, tmp_path):
+    """pyosmium and pyproj remember a thread's Python state, which Qt's pool frees after a task."""
+    script = """
+import sys
+from pathlib import Path
+from qgis.core import *
+from qgis.PyQt.QtCore import QThreadPool
+from scripts.sample import make_sample
+from scripts.session import qgis_session
+
+def twice(name, parameters):
+    for speed in (40, 50):
+        chosen = QgsApplication.processingRegistry().algorithmById(f"emsrouting:{name}")
+        given = {**parameters, "DEFAULT_SPEED": speed, "OUTPUT": "memory:"}
+        context, done = QgsProcessingContext(), []
+        task = QgsProcessingAlgRunnerTask(chosen, given, context)
+        task.executed.connect(lambda succeeded, _: done.append(succeeded))
+        QgsApplication.taskManager().addTask(task)
+        while not done:
+            QgsApplication.processEvents()
+        print(*done)
+
+with qgis_session():
+    manager = QgsApplication.taskManager()
+    getattr(manager, "threadPool", QThreadPool.globalInstance)().setMaxThreadCount(1)
+    twice("importosm", {"INPUT": sys.argv[1]})
+    twice("route", make_sample(Path(sys.argv[2])))
+"""
+    files = data / "osm" / "harrisburg.osm.pbf", tmp_path / "town.gpkg"
+    # With freed memory overwritten, a stale pointer crashes every time.
+    printed = run(sys.executable, "-c", script, *files, cwd=root, MALLOC_PERTURB_="165")
+    assert printed.split() == ["True"] * 4
+
+
 def test_unloading_removes_the_provider_and_loading_brings_it_back(plugin, town):
     registry = QgsApplication.processingRegistry()
     before = sorted(found.id() for found in registry.providerById("emsrouting").algorithms())
