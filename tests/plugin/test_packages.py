@@ -1,17 +1,38 @@
 """Each way of installing runs the main job outside the checkout."""
 
+import csv
 import re
 import sys
 import zipfile
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
 import processing
 import pytest
 from installed import Profile, run
-from qgis.core import QgsVectorLayer
+from made_history import history
+from qgis.core import QgsApplication, QgsVectorLayer
 
 from scripts import package
 from scripts.sample import INPUTS
+
+ENGINE_JOB = """
+import sys
+sys.modules["qgis"] = None
+import numpy, emscore
+from emscore.dispatch.nearest import solve_each
+from emscore.dispatch.problem import Windows, read_problem
+from emscore.inputs.log import Log
+from emscore.network.build import NetworkSettings, build_network
+from emscore.routing.model import Traffic, build_model
+from emscore.sample import CRS, sample_town
+
+town, log = sample_town(numpy.random.default_rng(0)), Log()
+network = build_network(town["roads"], CRS, NetworkSettings(), log)
+model = build_model(network, Traffic(town["nodes"], town["detectors"], town["readings"]), log)
+places = town["incidents"], town["bases"], town["hospitals"]
+print(emscore.__file__)
+print(solve_each(read_problem(model, *places, 0, Windows(), 0, log)).objective)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -74,3 +95,53 @@ def test_a_clone_under_another_name_runs_in_qgis_process(repository, town, tmp_p
     profile = Profile(tmp_path)
     run("git", "clone", "--quiet", repository, "ems-routing-main", cwd=profile.plugins)
     check_main_job(profile, "ems-routing-main", town)
+
+
+def test_every_other_algorithm_runs_in_qgis_process(archive, town, data, tmp_path):
+    profile = Profile(tmp_path)
+    archive.extractall(profile.plugins)
+    profile.qgis_process("plugins", "enable", "ems_routing")
+    columns = history()
+    with open(tmp_path / "history.csv", "w", newline="") as file:
+        csv.writer(file).writerows([list(columns), *zip(*columns.values())])
+    usual = {name: town[name] for name in ("ROADS", "BASES", "INCIDENTS")}
+    usual |= {"POPULATION": 10, "ORIGINS": town["BASES"], "CANDIDATES": town["HOSPITALS"]}
+    usual |= dict.fromkeys(("DESTINATIONS", "DEMAND"), town["INCIDENTS"])
+    usual |= {"INPUT": data / "osm" / "harrisburg.osm.pbf", "RUNS": 1, "GENERATIONS": 1}
+    special = {
+        "calibrate": {"READINGS": tmp_path / "history.csv", "EPOCHS": 1},
+        "importgmns": {"INPUT": data / "gmns" / "Arlington_Signals" / "link.csv"},
+        "fittrips": {n.upper(): data / "bologna_sim" / f"{n}.geojson" for n in ("roads", "trips")},
+    }
+    for found in QgsApplication.processingRegistry().providerById("emsrouting").algorithms():
+        name = found.name()
+        if name not in ("route", "sampledata"):
+            given = special.get(name) or {
+                k: usual[k] for k in usual if found.parameterDefinition(k)
+            }
+            output = (
+                tmp_path / f"{name}.{found.parameterDefinition('OUTPUT').defaultFileExtension()}"
+            )
+            written = Path(profile.run(found.id(), **given, OUTPUT=output)["OUTPUT"])
+            layer = QgsVectorLayer(str(written))
+            assert written.stat().st_size if name in special else layer.featureCount() > 0, name
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_the_engine_installs_on_its_own_and_routes(way, repository, town, tmp_path):
+    run("git", "clone", "--quiet", repository, "clone", cwd=tmp_path)
+    source = f"git+{(tmp_path / 'clone').as_uri()}"
+    if way == "wheel":
+        run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "clone", cwd=tmp_path)
+        (source,) = (tmp_path / "clone" / "dist").glob("*.whl")
+    offline = ("--no-index", "--no-deps", "--no-build-isolation")
+    run(sys.executable, "-m", "pip", "install", *offline, "--target", "site", source, cwd=tmp_path)
+    site = tmp_path / "site"
+    assert {path.name.partition("-")[0] for path in site.iterdir()} == {"emscore"}
+    assert (site / "emscore" / "py.typed").is_file()
+
+    printed = run(sys.executable, "-c", ENGINE_JOB, cwd=site)
+    where, objective = printed.splitlines()
+    assert site in Path(where).parents
+    here = processing.run("emsrouting:route", {**town, "OUTPUT": "memory:"})
+    assert float(objective) == pytest.approx(here["OBJECTIVE"])
