@@ -27,6 +27,11 @@ def algorithm_classes() -> Iterator[type[QgsProcessingAlgorithm]]:
 
 
 class EmsRoutingProvider(QgsProcessingProvider):
+    def __init__(self) -> None:
+        super().__init__()
+        # Here a broken module raises; in `loadAlgorithms`, which Qt calls, it would abort QGIS.
+        self._classes = list(algorithm_classes())
+
     def id(self) -> str:
         return "emsrouting"
 
@@ -43,5 +48,5 @@ class EmsRoutingProvider(QgsProcessingProvider):
         cache.clear()
 
     def loadAlgorithms(self) -> None:
-        for algorithm in algorithm_classes():
+        for algorithm in self._classes:
             self.addAlgorithm(algorithm())
