@@ -22,7 +22,7 @@ DAY = datetime(2026, 3, 3)
 
 def nodes(side: int = SIDE) -> Floats:
     jitter = np.random.default_rng(0).uniform(-20, 20, (side, side, 2))
-    return ORIGIN + BLOCK_M * np.dstack(np.mgrid[:side, :side]) + jitter
+    return ORIGIN + BLOCK_M * np.mgrid[:side, :side].transpose(1, 2, 0) + jitter
 
 
 def _vertices(side: int) -> tuple[Floats, Floats]:

@@ -34,11 +34,12 @@ def read_lines(
                 return None
             cursor = base.execute(query)
             columns: list[list[Any]] = [[] for _ in range(2 + len(fields))]
+            words: dict[Any, Any] = {}  # One string for each distinct text saves much memory.
             while rows := cursor.fetchmany(_BATCH):
                 fids, blobs, *values = zip(*rows)
                 shapes = [blob[_HEADER_BYTES[blob[3]] :] if blob else b"" for blob in blobs]
                 for column, more in zip(columns, (fids, shapes, *values)):
-                    column += more
+                    column += map(words.setdefault, more, more) if type(more[0]) is str else more
                 progress.report(min(len(columns[0]) / max(count, 1), 1))
     except (sqlite3.Error, IndexError, TypeError):
         return None

@@ -13,7 +13,7 @@ from ..progress import SILENT, Progress
 from . import wkb
 from .graph import Network
 from .ground import Ground, looks_like_degrees
-from .joining import find_marks
+from .joining import find_marks, named_marks
 from .lines import GAP_M, Lines
 from .roads import NetworkSettings, Roads, read_roads, road_fields
 
@@ -38,10 +38,19 @@ def build_network(
     if not len(table):
         raise InputError(f"{table.name} has no features. Check its filter and its selection.")
     fields = road_fields(table, log)
+    if not any(table.shapes or ()):
+        fix = "Run Import GMNS on it first" if fields.has("from_node_id") else "Choose road lines"
+        raise InputError(f"{table.name} has no geometry. {fix}.")
     roads = read_roads(fields, settings)
     progress.report(0.15)
     lines = _read_lines(fields, roads, crs, progress.part(0.15, 0.5))
-    network = Network(roads, lines, *find_marks(lines, roads, settings, progress.part(0.5, 0.95)))
+    marks = None if settings.join_crossings else named_marks(lines, roads)
+    if marks is not None:
+        log.note(f"{table.name}: lines join at the nodes that they name, and nowhere else.")
+    elif roads.end_nodes is not None:
+        log.warn(f"{table.name}: its node ids are not used; lines join where they meet.")
+    marks = marks or find_marks(lines, roads, settings, progress.part(0.5, 0.95))
+    network = Network(roads, lines, *marks)
     log.note(
         f"Network: {network.node_count:,} nodes, {network.arc_count:,} directed links, "
         f"{network.link_length_m.sum() / 1000:,.1f} km of road."

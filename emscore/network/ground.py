@@ -10,7 +10,7 @@ from ..arrays import Floats, Ints
 from ..errors import InputError
 
 _SHORT_RAD = 2e-4  # About 1.3 km: below it a segment's chord and geodesic agree to 1e-8.
-_MANY, _DEGREE, _BLOCK = 50_000, 4, 8192
+_MANY, _DEGREE, _BLOCK = 50_000, 5, 8192
 _FIX = "Set the layer's true CRS (Layer Properties ▸ Source) and run again."
 
 
@@ -136,7 +136,7 @@ class Ground:
 def looks_like_degrees(xy: Floats) -> bool:
     """Whether these could be longitudes and latitudes, and as metres would span no street."""
     in_range = (np.abs(xy) <= (180, 90)).all()
-    return bool(in_range and 0 < np.ptp(xy, axis=0).max() < 5 and (xy != np.rint(xy)).any())
+    return bool(in_range and np.ptp(xy, axis=0).max() < 5 and (xy != np.rint(xy)).any())
 
 
 def bearings(step: Floats) -> Floats:

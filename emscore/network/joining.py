@@ -14,6 +14,8 @@ from .lines import Lines
 from .roads import NetworkSettings, Roads
 from .segments import TIE_M
 
+NAMED_NODE_M = 100.0
+"""How far apart the ends that name one node may be drawn."""
 _SAME_M = 1e-3
 
 
@@ -55,6 +57,18 @@ def find_marks(
     return station[keep], node[keep]
 
 
+def named_marks(lines: Lines, roads: Roads) -> tuple[Floats, Ints] | None:
+    """The marks of a layer that names its nodes; None if the names do not fit the geometry."""
+    if roads.end_nodes is None or not run_starts(lines.road).all():
+        return None
+    node = roads.end_nodes[lines.road].ravel()
+    vertex = np.column_stack([lines.first[:-1], lines.first[1:] - 1]).ravel()
+    one_end = np.empty(node.max() + 1, dtype=np.int64)
+    one_end[node] = vertex
+    apart = np.hypot(*(lines.plane[vertex] - lines.plane[one_end[node]]).T)
+    return (lines.station[vertex], node) if apart.max() <= NAMED_NODE_M else None
+
+
 def level_at(lines: Lines, roads: Roads, station: Floats) -> Floats:
     """A line's own level at its ends; between two levels, NaN, which equals no other."""
     line = lines.line_at(station)
@@ -85,10 +99,11 @@ def on_one_level(lines: Lines, roads: Roads, a: Floats, b: Floats) -> Bools:
 
 def _shared_vertices(lines: Lines, roads: Roads) -> tuple[Floats, Ints]:
     cell = np.rint(lines.plane / _SAME_M).astype(np.int64)
-    # One sort on a mix of both coordinates brings equal vertices together.
-    order = np.argsort(cell[:, 0] * 6364136223846793005 + cell[:, 1])
+    # Both coordinates in one key. It repeats only at places 4,295 km apart, to the millimetre.
+    key = (cell[:, 0] << 32) + cell[:, 1]
+    order = np.argsort(key)
     place = np.empty(len(cell), dtype=np.int64)
-    place[order] = np.cumsum(run_starts(cell[:, 0][order], cell[:, 1][order])) - 1
+    place[order] = np.cumsum(run_starts(key[order])) - 1
     is_end = np.zeros(len(cell), dtype=bool)
     is_end[lines.first[:-1]] = is_end[lines.first[1:] - 1] = True
     marked = np.flatnonzero(is_end | (np.bincount(place)[place] > 1))

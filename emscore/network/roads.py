@@ -38,7 +38,8 @@ ROADS: Schema = {
     "tunnel": "",
     "shoulder": "hard_shoulder",
     "allowed_uses": "",
-    "from_node_id": "",
+    "from_node_id": "init_node",
+    "to_node_id": "term_node",
     "other_tags": "",
 }
 MAX_SPEED_KMH = 300
@@ -77,6 +78,9 @@ class Roads:
     to_level: Floats
     layer: Floats
     shoulder: Bools
+    end_nodes: Ints | None
+    """Where the layer names the nodes at both ends of every line, as a traffic model's does: a
+    number for each name, at the line's start and end."""
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -159,7 +163,21 @@ def read_roads(fields: Fields, settings: NetworkSettings) -> Roads:
         to_level=np.nan_to_num(to_level),
         layer=np.where(np.nan_to_num(layer) != 0, layer, 1.0 * bridge - tunnel),
         shoulder=np.array(fields.parsed("shoulder", _present, False, ""), dtype=bool),
+        end_nodes=_end_nodes(fields),
     )
+
+
+def _end_nodes(fields: Fields) -> Ints | None:
+    if not (fields.has("from_node_id") and fields.has("to_node_id")):
+        return None
+    codes = {"": 0}
+    ends = [
+        [codes.setdefault(name, len(codes)) for name in fields.texts(role)]
+        for role in ("from_node_id", "to_node_id")
+    ]
+    if fields.names.get("oneway", "").lower() == "dir_flag":  # −1: drawn from its to-node.
+        ends = np.where(np.array(fields.texts("oneway")) == "-1", ends[::-1], ends).tolist()
+    return np.array(ends).T if np.all(ends) else None
 
 
 def _classes(fields: Fields) -> Ints:
@@ -207,6 +225,8 @@ def _directions(fields: Fields, road_class: Ints) -> Ints:
     if fields.has("directed"):
         directed = fields.flags("directed", True, "The link counts as one-way.")
         way = np.where(directed, np.where(way == 0, 1, way), 0)
+    elif fields.names.get("from_node_id") == "init_node" and not fields.has("oneway"):
+        way[:] = 1  # TNTP lists each direction as a link of its own.
     elif not fields.has("oneway") and not implied.any():
         fields.log.note(f"{fields.table.name}: no one-way field, so every road is two-way.")
     return way

@@ -202,6 +202,8 @@ def _preferences(network: Network, role: str) -> Sequence[tuple[Bools, float, fl
 
 def _places(points: Points, hits: Hits) -> list[Place | None]:
     network = points.network
+    at_node = network.node_at(hits.station) >= 0  # A junction beats a bridge right above it.
+    hits = hits.take(at_node | ~np.isin(hits.point, hits.point[at_node]))
     link = network.link_at(hits.station)
     hits = hits.take(least_per_group(hits.point * len(network.link_start) + link, hits.distance_m))
     row, arc, share = network.arcs_at(hits.station)

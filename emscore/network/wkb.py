@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Floats, Ints, offsets, ranges
 
 POINT, LINE, RING, HOLE = 1, 2, 3, 4
-_MAX_DEPTH = 16
+_MAX_DEPTH, _BLOCK = 16, 8192
 _MAX_COORDINATE = 1e12
 _Part = tuple[int, bytes]  # Its kind, and its x, y pairs as little-endian doubles.
 
@@ -44,26 +44,9 @@ class Parts:
 
 def decode(shapes: Sequence[bytes]) -> Parts:
     """Decode one geometry a row, dropping Z and M."""
-    chunks: list[bytes] = []
-    rows: list[int] = []
-    kinds: list[int] = []
-    for row, shape in enumerate(shapes):
-        # Nearly all roads are a plain line, or a multi-line of one part: those are only sliced.
-        if shape.startswith(_LINE_HEAD) and len(shape) % 16 == 9:
-            chunks.append(shape[9:])
-        elif shape.startswith(_SINGLE_HEAD) and len(shape) % 16 == 2:
-            chunks.append(shape[18:])
-        else:
-            for kind, chunk in _parts_of(shape):
-                chunks.append(chunk)
-                rows.append(row)
-                kinds.append(kind)
-            continue
-        rows.append(row)
-        kinds.append(LINE)
-    sizes = np.fromiter(map(len, chunks), dtype=np.int64, count=len(chunks)) // 16
-    xy = np.frombuffer(b"".join(chunks), dtype="<f8").reshape(-1, 2)
-    parts = Parts(xy, offsets(sizes), np.array(rows, np.int64), np.array(kinds, np.int8))
+    blocks = [_decode_block(shapes[k : k + _BLOCK], k) for k in range(0, len(shapes) or 1, _BLOCK)]
+    xy, sizes, rows, kinds = (np.concatenate(column) for column in zip(*blocks))
+    parts = Parts(xy, offsets(sizes), rows, kinds)
     with np.errstate(invalid="ignore"):
         wild = np.flatnonzero(~(np.abs(xy.ravel()) < _MAX_COORDINATE)) // 2
     spoiled = parts.row[np.searchsorted(parts.first, wild, side="right") - 1]
@@ -71,11 +54,36 @@ def decode(shapes: Sequence[bytes]) -> Parts:
     return parts if keep.all() else parts.take(np.flatnonzero(keep))
 
 
+_POINT_HEAD = struct.pack("<BI", 1, 1)
 _LINE_HEAD = struct.pack("<BI", 1, 2)
 _SINGLE_HEAD = struct.pack("<BII", 1, 5, 1) + _LINE_HEAD
 
 
+def _decode_block(shapes: Sequence[bytes], first_row: int) -> tuple[Floats, Ints, Ints, Ints]:
+    """The vertices, and the size, row and kind of each part."""
+    rows: Sequence[int] = range(len(shapes))
+    kinds = [LINE] * len(shapes)
+    # Nearly all roads are a plain line, or a multi-line of one part: those are only sliced.
+    chunks = [
+        shape[9:] if shape[:5] == _LINE_HEAD else shape[18:] if shape[:14] == _SINGLE_HEAD else b"?"
+        for shape in shapes
+    ]
+    sizes = np.fromiter(map(len, chunks), np.int64, len(chunks))
+    if (sizes % 16).any():
+        found = [
+            (row, *part)
+            for row, (shape, chunk) in enumerate(zip(shapes, chunks))
+            for part in (_parts_of(shape) if len(chunk) % 16 else [(LINE, chunk)])
+        ]
+        rows, kinds, chunks = [p[0] for p in found], [p[1] for p in found], [p[2] for p in found]
+        sizes = np.fromiter(map(len, chunks), np.int64, len(chunks))
+    xy = np.frombuffer(b"".join(chunks), dtype="<f8").reshape(-1, 2)
+    return xy, sizes // 16, first_row + np.array(rows, np.int64), np.array(kinds, np.int8)
+
+
 def _parts_of(shape: bytes) -> list[_Part]:
+    if len(shape) == 21 and shape.startswith(_POINT_HEAD):
+        return [(POINT, shape[5:])]
     parts: list[_Part] = []
     try:
         _read(shape, 0, parts, 0)
