@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -88,15 +89,21 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """Accept a table file that QGIS cannot open as a layer: we read those ourselves."""
-        files = {name for name in self._source_names() if table_file(parameters.get(name))}
-        if not files:
-            return super().checkParameterValues(parameters, context)
+        sources = self._source_names()
         for definition in self.parameterDefinitions():
-            name = definition.name()
-            if name not in files and not definition.checkValueIsAcceptable(
-                parameters.get(name), context
+            name, value = definition.name(), parameters.get(definition.name())
+            if (name in sources and table_file(value)) or definition.checkValueIsAcceptable(
+                value, context
             ):
-                return False, f"Incorrect parameter value for {name}"
+                continue
+            if name in sources and isinstance(value, str) and os.path.isfile(value):
+                return False, (
+                    f"QGIS cannot open {value} ({definition.description()}) as a layer. Convert it "
+                    "to a GeoPackage, or to a CSV file with coordinates."
+                )
+            if name in sources:
+                return False, self.invalidSourceError(parameters, name)
+            return False, f"Incorrect parameter value for {name} ({definition.description()})."
         return True, ""
 
     def prepareAlgorithm(

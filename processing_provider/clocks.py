@@ -8,12 +8,7 @@ from typing import Any, Callable
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime, QTimeZone
 
 from ..emscore.errors import InputError
-from ..emscore.inputs.clock import DAY_S, Clock
-from ..emscore.inputs.fields import Fields
-from ..emscore.inputs.log import Log
-from ..emscore.inputs.table import Table
-from ..emscore.inputs.times import read_times
-from ..emscore.inputs.values import is_blank
+from ..emscore.inputs.clock import Clock
 
 DATE_ORDERS = {"Evident from the data": "", "Day first": "dmy", "Month first": "mdy"}
 _LOCAL = "this computer's time zone"
@@ -58,17 +53,3 @@ def to_python(value: QDateTime | QDate | QTime) -> Any:
     if value.timeSpec() == Qt.TimeSpec.LocalTime:
         return wall
     return wall.replace(tzinfo=timezone(timedelta(seconds=value.offsetFromUtc())))
-
-
-def instant(value: Any, name: str, clock: Clock) -> float | None:
-    """A parameter's date and time, however spelled. A time of day alone is today's."""
-    if is_blank(value):
-        return None
-    fields = Fields(Table(name, {"time": [value]}, [1]), {"time": ""}, Log())
-    times = read_times(fields, "time", clock, "")
-    if fields.faults:
-        raise InputError(f"{name} is '{value}'; give a date and time such as 2026-03-31 08:00.")
-    if not times.daily[0]:
-        return float(times.seconds[0])
-    today = clock.wall(datetime.now().timestamp()) // DAY_S
-    return float(clock.instants(times.seconds + today * DAY_S)[0])

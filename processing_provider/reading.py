@@ -40,6 +40,7 @@ POSITION: Schema = {
     "wkt": "geometry geom wkt_geom the_geom",
 }
 WGS84 = "EPSG:4326"
+_DEGREES = "longitude and latitude (WGS 84)"
 _CURVE_STEP = math.radians(0.5)
 _PLAIN = {str, int, float, bool, type(None)}
 
@@ -72,6 +73,23 @@ def read(
     if table.shapes is None or source.parameter == "ROADS":
         return table
     return replace(table, shapes=_transformed(table, crs, request.crs, context, log, progress))
+
+
+def roads_crs(roads: Source, log: Log) -> QgsCoordinateReferenceSystem:
+    """The CRS of the roads; if they have none, WGS 84 where their coordinates look like it."""
+    if roads.crs.isValid():
+        return roads.crs
+    if roads.path or roads.features is None:
+        table = read_table(roads.path, roads.name, POSITION, Log(), sheet=roads.sheet)
+        shapes = _positions(table, Log())[0].shapes or []
+    else:
+        some = roads.features.getFeatures(QgsFeatureRequest().setLimit(1000), SKIP_GEOMETRY_CHECKS)
+        shapes = [_straightened(feature.geometry()) for feature in some]
+    xy = wkb.decode(shapes).xy
+    if not len(xy) or not looks_like_degrees(xy):
+        return roads.crs
+    log.warn(f"{roads.name} has no CRS, so its coordinates are taken as {_DEGREES}.")
+    return QgsCoordinateReferenceSystem(WGS84)
 
 
 def _features(
@@ -167,13 +185,18 @@ def _transformed(
     if not crs.isValid():
         degrees = target.isValid() and not target.isGeographic() and looks_like_degrees(xy)
         crs = QgsCoordinateReferenceSystem(WGS84) if degrees else target
-        taken = "longitude and latitude (WGS 84)" if degrees else "those of the roads"
+        taken = _DEGREES if degrees else "those of the roads"
         if target.isValid():
             log.warn(f"{table.name} has no CRS, so its coordinates are taken as {taken}.")
     if crs.isGeographic() and (abs(xy) > (360, 90)).any(axis=1).all():
         raise InputError(
             f"{table.name} is taken to be in degrees ({crs.authid()}), but has coordinates such as "
             f"{xy[0, 0]:g}, {xy[0, 1]:g}. Set its true CRS (Layer Properties ▸ Source)."
+        )
+    if crs.isGeographic() and not target.isValid():
+        raise InputError(
+            f"{table.name} is in degrees, and cannot be placed on roads that have no CRS. "
+            "Set the CRS of the road layer (Layer Properties ▸ Source)."
         )
     if not target.isValid() or crs == target:
         return shapes

@@ -20,9 +20,10 @@ from ..emscore.inputs.clock import Clock
 from ..emscore.inputs.fields import Schema
 from ..emscore.inputs.log import Log
 from ..emscore.inputs.table import Table
+from ..emscore.inputs.times import read_instant
 from ..emscore.progress import SILENT, Progress
 from . import clocks
-from .reading import Request, read
+from .reading import Request, read, roads_crs
 from .sources import Source
 
 
@@ -70,7 +71,7 @@ class Run:
                 self.parameters, name, self.context
             )
             value = clocks.to_python(moment)
-        return clocks.instant(value, name, self.clock)
+        return read_instant(value, name, self.clock)
 
     def wants(self, output: str) -> bool:
         return bool(self.parameters.get(output))
@@ -83,7 +84,7 @@ class Run:
     def crs(self) -> QgsCoordinateReferenceSystem:
         """The CRS of the roads, in which all geometry is read and written."""
         roads = self.sources.get("ROADS")
-        return roads.crs if roads else QgsCoordinateReferenceSystem()
+        return roads_crs(roads, self.log) if roads else QgsCoordinateReferenceSystem()
 
     def source(self, name: str) -> Source:
         if name not in self.sources:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -30,6 +31,8 @@ Row = tuple[bytes, list[Any]]
 """WKB in the CRS of the roads, or b"", and the values. NaN and infinity are written as NULL."""
 
 _KINDS = {"Point": "point", "LineString": "line", "MultiPolygon": "polygon", "NoGeometry": "table"}
+_SPREADSHEETS = (".csv", ".tsv", ".ods")
+_FORMULA = re.compile(r"\s*(?:[=@]|of:=|[+-](?![\d.,]*$))")
 _BATCH = 2000
 _INF = float("inf")
 # QGIS does not own a post-processor written in Python, so it must be kept alive until it has run.
@@ -84,6 +87,11 @@ def style_on_load(run: Run, destination: str, output: Output, subject: str = "")
         details.setPostProcessor(_stylers[-1])
 
 
+def _inert(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula, with the apostrophe that keeps it text."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
 def write(
     run: Run,
     output: Output,
@@ -109,6 +117,8 @@ def write(
         return
     reals = [len(carried) + k for k, column in enumerate(output.columns) if column[1] == "real"]
     pending = iter(rows)
+    if destination.lower().endswith(_SPREADSHEETS):
+        pending = ((data, [_inert(value) for value in values]) for data, values in pending)
     while batch := list(islice(pending, _BATCH)):
         run.progress.check()
         features = []

@@ -65,6 +65,7 @@ def is_footer(cells: Sequence[str], width: int) -> bool:
     """Whether a row at the end of a table is a total or a remark."""
     filled = [cell.strip() for cell in cells if cell.strip()]
     remark = len(filled) == 1 < width and " " in filled[0] and not _DATA.fullmatch(filled[0])
+    remark = remark and not re.match(r"[A-Z]+( Z?M?)? ?\([-(\d]", filled[0])  # A geometry.
     return remark or bool(filled and _FOOTER.match(filled[0]))
 
 

@@ -5,7 +5,9 @@ A time without a zone is the region's wall-clock time. A time with a zone is tha
 
 from __future__ import annotations
 
+import time
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +17,11 @@ from . import serials, values
 from .clock import DAY_S, Clock
 from .distinct import factorise
 from .fields import Fields
+from .log import Log
 from .stamps import Stamp
+from .table import Table
 
-__all__ = ["DAY_S", "Clock", "Times", "read_times"]
+__all__ = ["DAY_S", "Clock", "Times", "read_instant", "read_times"]
 
 _ORDERS = {"dmy": "day first", "mdy": "month first"}
 
@@ -60,6 +64,20 @@ def read_times(
     result = np.where(dated, np.where(zoned, wall - offset_s, clock.instants(wall)), seconds)
     result[refused] = np.nan
     return Times(result, timed & ~dated & ~refused, dated & ~timed & ~refused, zoned & ~refused)
+
+
+def read_instant(value: Any, name: str, clock: Clock) -> float | None:
+    """One date and time, however spelled. A time of day alone is today's."""
+    if values.is_blank(value):
+        return None
+    fields = Fields(Table(name, {"time": [value]}, [1]), {"time": ""}, Log())
+    times = read_times(fields, "time", clock, "")
+    if fields.faults:
+        raise InputError(f"{name} is '{value}'; give a date and time such as 2026-03-31 08:00.")
+    if not times.daily[0]:
+        return float(times.seconds[0])
+    today = clock.wall(time.time()) // DAY_S
+    return float(clock.instants(times.seconds + today * DAY_S)[0])
 
 
 def _column(

@@ -154,7 +154,7 @@ def _locate(
                 station[hit] = network.node_station[junction]
                 if on_road and kind[row] == STOP:
                     arm[row] = (network.link_start[last_link] + network.link_end[last_link]) / 2
-    network = network.split(station[matters[hits.point]])
+    network = points.network = network.split(station[matters[hits.point]])
     row_node = np.full(len(fields), -1)
     row_node[hits.point] = network.node_at(station, 2 * ON_ROAD_M)
     return network, row_node, arm

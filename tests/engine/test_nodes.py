@@ -85,6 +85,11 @@ def test_a_row_may_be_limited_to_an_approach_and_a_time_of_day():
     assert seconds(town, depart="05:59:06") == approx(106)
 
 
+def test_a_direction_limits_a_node_in_mid_line_to_one_way():
+    town = model([[A, B]], nodes=[((300, 0), {"delay": 1}), (M, {"delay": 9, "direction": "W"})])
+    assert (seconds(town, A, B), seconds(town, B, A)) == approx((101, 110))
+
+
 def test_a_node_s_mean_delay_is_by_flow():
     roads = [([A, M], {"id": "w", "volume": 300}), ([M, B], {"id": "e", "volume": 100})]
     nodes = [(M, {"road": "w", "delay": 10}), (M, {"road": "e", "delay": 30})]
