@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -18,25 +19,33 @@ from .timing import DATA, run
 
 FOLDER = Path(__file__).resolve().parents[1] / "build" / "experiments"
 Case = dict[str, Any]
+Places = tuple[list[Any], int]
+"""Coordinates, and their EPSG code."""
 Rng = np.random.Generator
 _LANE_VPH = 900.0
 
 
-def points(name: str, xy: Any, epsg: int = 4326, **columns: Any) -> str:
-    path = FOLDER / f"{name}.gpkg"
+def points(name: str, places: Places, **columns: Any) -> str:
+    (xy, epsg), path = places, FOLDER / f"{name}.gpkg"
     fields = {key: np.asarray(values).tolist() for key, values in columns.items()}
     save(path, [wkb.point(*p) for p in xy], {"id": list(range(1, len(xy) + 1)), **fields}, epsg)
     return str(path)
 
 
-def along(roads: str, count: int, rng: Rng, where: str = "true") -> tuple[list[Any], int]:
-    """Places spread evenly over the length of some roads, and their EPSG code."""
+def _spots(roads: str, count: int, rng: Rng, where: str) -> tuple[Places, list[float]]:
+    """Places spread evenly over the length of some roads, and the road's bearing at each."""
     layer = QgsVectorLayer(roads)
     lines = [road.geometry() for road in sorted(layer.getFeatures(where), key=lambda f: f.id())]
     lengths = np.array([line.length() for line in lines])
     chosen = rng.choice(len(lines), count, p=lengths / lengths.sum())
-    places = [lines[k].interpolate(rng.uniform() * lengths[k]).asPoint() for k in chosen]
-    return [(place.x(), place.y()) for place in places], layer.crs().postgisSrid()
+    spots = [(lines[k], rng.uniform() * lengths[k]) for k in chosen]
+    places = [line.interpolate(distance).asPoint() for line, distance in spots]
+    bearings = [math.degrees(line.interpolateAngle(distance)) for line, distance in spots]
+    return ([(place.x(), place.y()) for place in places], layer.crs().postgisSrid()), bearings
+
+
+def along(roads: str, count: int, rng: Rng, where: str = "true") -> Places:
+    return _spots(roads, count, rng, where)[0]
 
 
 def town() -> Case:
@@ -49,10 +58,12 @@ def town() -> Case:
 def town_crashes(case: Case, count: int, rng: Rng) -> Case:
     """The town with incidents on its motorways, from 06:00 to 20:00. As in the paper, each
     has a designated base and hospital."""
-    places = along(case["ROADS"], count, rng, "class = 'motorway'")
+    places, bearings = _spots(case["ROADS"], count, rng, "class = 'motorway'")
     times = [f"{DAY.date()} {m // 60:02}:{m % 60:02}" for m in rng.integers(360, 1200, count)]
     chosen = _designated(count, "B", "H", rng)
-    return {**case, "INCIDENTS": points("incidents-town", *places, time=times, **chosen)}
+    direction = (np.round(bearings) + 180 * rng.integers(2, size=count)) % 360
+    incidents = points("incidents-town", places, time=times, direction=direction, **chosen)
+    return {**case, "INCIDENTS": incidents}
 
 
 def _designated(count: int, base: str, hospital: str, rng: Rng) -> dict[str, list[str]]:
@@ -71,9 +82,9 @@ def anaheim(count: int, rng: Rng) -> Case:
     freeways = along(str(path), count, rng, "speed > 80 AND speed < 100")
     return {
         "ROADS": str(path),
-        "BASES": points("bases-anaheim", sites[:3]),
-        "HOSPITALS": points("hospitals-anaheim", sites[3:]),
-        "INCIDENTS": points("incidents-anaheim", *freeways, **_designated(count, "", "", rng)),
+        "BASES": points("bases-anaheim", (sites[:3], 4326)),
+        "HOSPITALS": points("hospitals-anaheim", (sites[3:], 4326)),
+        "INCIDENTS": points("incidents-anaheim", freeways, **_designated(count, "", "", rng)),
     }
 
 
@@ -86,7 +97,7 @@ def city(extract: str, count: int, rng: Rng) -> Case:
     outputs = {f"OUTPUT_{layer}".replace("_ROADS", ""): path for layer, path in case.items()}
     FOLDER.mkdir(parents=True, exist_ok=True)
     run("importosm", INPUT=str(DATA / "osm" / extract), **outputs)
-    return {**case, "INCIDENTS": points(f"incidents-{name}", *along(case["ROADS"], count, rng))}
+    return {**case, "INCIDENTS": points(f"incidents-{name}", along(case["ROADS"], count, rng))}
 
 
 def jammed(case: Case, rng: Rng) -> Case:
@@ -119,7 +130,7 @@ def fleet(case: Case, incidents: int, bases: int, rng: Rng) -> Case:
     beds = 1 + rng.poisson(0.4 * incidents, 3)
     return {
         **case,
-        "INCIDENTS": points("incidents-fleet", *along(roads, incidents, rng), **calls),
-        "BASES": points("bases-fleet", *along(roads, bases, rng, main), **stations),
-        "HOSPITALS": points("hospitals-fleet", *along(roads, 3, rng, main), beds=beds),
+        "INCIDENTS": points("incidents-fleet", along(roads, incidents, rng), **calls),
+        "BASES": points("bases-fleet", along(roads, bases, rng, main), **stations),
+        "HOSPITALS": points("hospitals-fleet", along(roads, 3, rng, main), beds=beds),
     }

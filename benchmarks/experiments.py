@@ -107,8 +107,8 @@ def seeds() -> None:
     case = cases.town()
     gaps, seconds = map(np.array, zip(*(_trip_gaps(case, seed) for seed in range(SEEDS))))
     print(
-        f"Sample town: all {gaps.shape[1]} incidents are optimal with {(gaps <= 0).all(axis=1).sum()}"
-        f" of {SEEDS} seeds; {seconds.mean():.2f} s for a trip.\n"
+        f"Sample town: all {gaps.shape[1]} incidents are optimal with "
+        f"{(gaps <= 0).all(axis=1).sum()} of {SEEDS} seeds; {seconds.mean():.2f} s for a trip.\n"
     )
 
 

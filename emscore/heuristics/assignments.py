@@ -44,7 +44,7 @@ class Assignments:
         self._beds: list[float] = problem.hospitals.beds.tolist()
 
     def cost(self, egg: Assignment) -> tuple[float, ...]:
-        """Unmet demand and then vehicles without a bed, each by priority, and then the objective."""
+        """Unmet demand, then vehicles without a bed, each by priority; then the objective."""
         lacking, unmet, bedless, objective = self._demand.copy(), [0.0, 0.0], [0, 0], 0.0
         for row, base, ward in egg:
             lacking[row] -= self._ability[row][base]

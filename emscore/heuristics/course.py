@@ -140,4 +140,5 @@ class Course:
     @cached_property
     def within_reach(self) -> Ints:
         """The states on ways of up to twice the least free-flow time, plus five minutes."""
-        return np.flatnonzero(np.add(self.ahead.label, self.behind.label) <= 2 * self.free_s + 300)
+        through_s = np.asarray(self.ahead.label) + np.asarray(self.behind.label)
+        return np.flatnonzero(through_s <= 2 * self.free_s + 300)

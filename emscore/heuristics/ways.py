@@ -90,7 +90,7 @@ class Ways:
         ahead, arc = course.ahead, course.arc
         to_finish, from_start = ahead.label, course.behind.label
         left, gone = to_finish[target], from_start[target]
-        heap, reached, via = [(0.0, 0.0, source)], {source: 0.0}, {}
+        heap, reached, via = [(0.0, 0.0, source)], {source: 0.0}, dict[int, int]()
         while heap and most:
             _, seconds, state = heappop(heap)
             if state == target:
