@@ -62,13 +62,17 @@ class Matcher:
         sigma = float(np.clip(2 * np.median(away), *_SIGMA_M))
         fixes = _thinned(track, max(3 * sigma, _SPACING_M))
         steps = np.r_[0, np.hypot(*np.diff(fixes, axis=0).T)].tolist()
-        weight = max(2 * sigma, 10.0)
+        weight = _weight(sigma)
+        # A lone fix up a side street is a stray in GPS, but a U-turn in a track drawn on the roads.
+        stray = weight * (6 if sigma > _SIGMA_M[0] else 20)
         ways: list[_Way] = []
         unstarted, gap = 0.0, 0.0
-        for step, spots in zip(steps, self._candidates(fixes, sigma, weight)):
+        candidates = self._candidates(fixes, sigma, weight)
+        for step, onward, spots in zip(steps, [*steps[1:], 0], candidates):
             self._progress.check()
-            gap, skip = min(gap + step, _MAX_GAP_M), 2 * step + 6 * weight
-            found = self._advance(ways, spots, 3 * gap + 25 * weight, 12 * weight)
+            # Ignoring a fix costs more than the way to it and from it would, if that is direct.
+            gap, skip = min(gap + step, _MAX_GAP_M), step + onward + stray
+            found = self._advance(ways, spots, 3 * gap + 25 * weight, sigma)
             found += [
                 _Way(unstarted + c, arc, share, 1, (arc,), None)
                 for arc, (share, c) in spots.items()
@@ -77,7 +81,7 @@ class Matcher:
             least = min((way.cost for way in found), default=math.inf)
             if all(least <= way.cost for way in skipped):
                 gap = 0.0
-            ways, unstarted = _best(found + skipped, 25 * weight + step), unstarted + skip
+            ways, unstarted = _best(found + skipped, 20 * weight + skip), unstarted + skip
         if not ways:
             return None
         return Match(self._path(ways[0], sigma), ways[0].fixes / len(fixes), sum(steps))
@@ -100,16 +104,16 @@ class Matcher:
         return result
 
     def _advance(
-        self, ways: list[_Way], spots: dict[int, tuple[float, float]], reach: float, u_turn: float
+        self, ways: list[_Way], spots: dict[int, tuple[float, float]], reach: float, sigma: float
     ) -> list[_Way]:
         """The cheapest continuation of any of the ways to each spot."""
-        length_m, found = self._length_m, []
+        length_m, weight, found = self._length_m, _weight(sigma), []
         heap: list[tuple[float, int, int, tuple[int, ...]]] = []
 
         def drive_on(cost: float, arc: int, origin: int, arcs: tuple[int, ...]) -> None:
             for move in range(self._first[arc], self._first[arc + 1]):
                 if self._next[move] not in entered:
-                    entry = cost + u_turn * self._u_turn[move]
+                    entry = cost + 12 * weight * self._u_turn[move]
                     heappush(heap, (entry, self._next[move], origin, arcs))
 
         entered: set[int] = set()
@@ -117,7 +121,7 @@ class Matcher:
             if way.arc in spots:  # Noise may put a fix behind the last; the vehicle then stays.
                 share, cost = spots[way.arc]
                 metres = (share - way.share) * length_m[way.arc]
-                cost += way.cost + max(metres, -3 * metres)
+                cost += way.cost + (metres if metres > 0 else weight * (metres / sigma) ** 2 / 4)
                 found.append(_Way(cost, way.arc, max(share, way.share), way.fixes + 1, (), way))
             drive_on(way.cost + (1 - way.share) * length_m[way.arc], way.arc, origin, ())
         left = len(spots)
@@ -146,6 +150,11 @@ class Matcher:
         if len(arcs) > 1 and end * self._length_m[arcs[-1]] < sigma:
             arcs, end = arcs[:-1], 1.0
         return Path(tuple(arcs), start, end)
+
+
+def _weight(sigma: float) -> float:
+    """The metres of detour that are as unlikely as a fix √2 σ off the road."""
+    return max(2 * sigma, 10.0)
 
 
 def _best(ways: list[_Way], beam: float) -> list[_Way]:

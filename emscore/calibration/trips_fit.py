@@ -151,7 +151,8 @@ def fit_trips(
         for method, seen in ((FITTED, fitted), (UNCALIBRATED, plain[train])):
             spread = Spread.of(seen / 60, observed[train] / 60)
             p90[method][test] = [60 * spread.p90_min(s / 60) for s in left_out[method][test]]
-    best = min(p90, key=lambda method: np.abs(np.log(left_out[method] / observed)).mean())
+    # Errors are capped here, so that a few wild trips do not decide.
+    best = min(p90, key=lambda method: np.fmin(np.abs(left_out[method] / observed - 1), 1).mean())
     driving = sample.fit(every)[0] if best == FITTED else Driving()
     spread = Spread.of(left_out[best] / 60, observed / 60)
     result = TripFit(

@@ -28,11 +28,15 @@ class Spread:
     @staticmethod
     def of(predicted_min: Floats, observed_min: Floats) -> Spread:
         """`power` runs from 0, one error for the whole trip, to ½, independent errors along it."""
-        error, size = np.log(observed_min / predicted_min), np.log(predicted_min)
-        width = np.abs(error - np.median(error))
-        width = np.log(width + 0.2 * np.median(width) + 1e-9)
-        size -= size.mean()
-        power = float(np.clip(-(size @ width) / (size @ size + 1), 0, 0.5))
+        error = np.log(observed_min / predicted_min)
+        size = predicted_min / np.exp(np.log(predicted_min).mean())
+
+        def misfit(power: float) -> float:
+            """Laplace's likelihood falls with this; the wildest errors are cut down first."""
+            width = np.abs(error - np.median(error)) * size**power
+            return float(np.minimum(width, np.percentile(width, 95)).mean())
+
+        power = min((step / 20 for step in range(11)), key=misfit)
         # A new trip falls below the k-th least of n errors with the probability k / (n + 1).
         z = np.sort(error * predicted_min**power)
         ranks = np.arange(1, len(z) + 1) / (len(z) + 1)

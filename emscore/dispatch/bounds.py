@@ -1,7 +1,8 @@
 """Bounds below the time of every leg that a fleet could drive, from a few static trees.
 
 The least costs of a time window bound a leg that ends within it, and any other leg lasts at least
-until the window's end. Under constant traffic the bounds are the times themselves.
+until the window's end. Short windows suit short legs, so there are several. Under constant traffic
+the bounds are the times themselves.
 """
 
 from __future__ import annotations
@@ -17,14 +18,14 @@ from ..routing.ends import Ends
 from ..routing.model import Model
 from ..routing.tree import Reach, StaticTree
 
-_BUCKET_S = 300.0
+_BUCKET_S, _HORIZONS_S = 300.0, (600.0, 1200.0, 2400.0, 4800.0)
 
 
 class LegBounds:
     """For legs between scenes and facilities: `inward` to the scenes, or else away from them.
 
-    No leg of a scene sets off before its instant in `earliest`. The bounds ignore the `exempt`
-    closures, which are those that any of the places lies in.
+    No leg of a scene sets off before its instant in `earliest`, and most within `slack_s` of it.
+    The bounds ignore the `exempt` closures, which are those that any of the places lies in.
     """
 
     def __init__(
@@ -34,32 +35,39 @@ class LegBounds:
         facilities: Sequence[Place],
         earliest: Floats,
         inward: bool,
-        horizon_s: float,
+        slack_s: float,
         progress: Progress,
     ) -> None:
         self._model, self._facilities, self._inward = model, facilities, inward
         costs = model.costs
         held = (costs.closures.holding(place) for place in (*scenes, *facilities))
         self.exempt = frozenset[int]().union(*held)
-        share = 1 if costs.constant else 0.5
-        self._ever = self._times(scenes, None, progress.part(0, share))
-        self._soon, self._span_s = self._ever.copy(), np.full(len(scenes), np.inf)
+        share = 1 if costs.constant else 0.2
+        ever = self._times(scenes, None, progress.part(0, share))
+        self._ever, self._windows = ever, [list[tuple[float, Floats]]() for _ in scenes]
         bucket = earliest // _BUCKET_S
         keys = [] if costs.constant else np.unique(bucket).tolist()
         for done, key in enumerate(keys):
             rows = np.flatnonzero(bucket == key)
-            window = earliest[rows].min(), earliest[rows].max() + horizon_s
+            start, last = earliest[rows].min(), earliest[rows].max()
             stage = progress.part(share, 1).part(done / len(keys), (done + 1) / len(keys))
-            self._soon[rows] = self._times([scenes[row] for row in rows], window, stage)
-            self._span_s[rows] = window[1] - earliest[rows]
+            for step, horizon_s in enumerate(_HORIZONS_S):
+                part = stage.part(step / len(_HORIZONS_S), (step + 1) / len(_HORIZONS_S))
+                found = self._times([scenes[row] for row in rows], (start, last + horizon_s), part)
+                for row, seconds in zip(rows.tolist(), found):
+                    self._windows[row].append((last + horizon_s - earliest[row], seconds))
+                longer = (found + slack_s > horizon_s) & (ever[rows] < np.inf)
+                rows = rows[longer.any(axis=1)]
 
     def seconds(self, scene: int, after_s: Floats) -> Floats:
         """A row, by facility, for each time after the scene's earliest at which a leg sets off.
 
         That time plus the bound never falls as the time grows.
         """
-        left_s = np.minimum(self._span_s[scene], 1e12) - after_s[:, None]
-        return np.maximum(self._ever[scene], np.minimum(self._soon[scene], left_s))
+        result = np.tile(self._ever[scene], (len(after_s), 1))
+        for span_s, seconds in self._windows[scene]:
+            np.maximum(result, np.minimum(seconds, span_s - after_s[:, None]), out=result)
+        return result
 
     def _times(
         self, scenes: Sequence[Place], window: tuple[float, float] | None, progress: Progress

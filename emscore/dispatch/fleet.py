@@ -125,6 +125,7 @@ def _holds(
     before = [choices.cost([pick]) for pick in picks]
     if not times.time(picks, progress) or choices.cost(picks) <= thought + _EPS_MIN:
         return True
+    times.sharpen(progress)
     rivals: list[Pick] = []
     for (i, b, h), low in zip(picks, before):
         rise = choices.cost([(i, b, h)]) - low

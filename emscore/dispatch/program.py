@@ -40,8 +40,8 @@ class FleetProgram:
     def _meet_demand(self) -> None:
         """Σ_b φ_ib x_ib + u_i ≥ d_i (Eq 4)."""
         demand, ability = self._choices.demand, self._choices.ability[self._incident, self._base]
-        terms = [(self._incident, self._x, ability), (np.arange(len(demand)), self._u, 1.0)]
-        self.program.constrain(len(demand), terms, low=demand)
+        sent, unmet = (self._incident, self._x, ability), (np.arange(len(demand)), self._u, 1.0)
+        self.program.constrain(len(demand), [sent, unmet], low=demand)
 
     def _drive_on(self) -> tuple[Floats, Floats]:
         """Σ x = Σ_h z in each pool. Returns what keeps each x's cost a bound, and each z's cost."""

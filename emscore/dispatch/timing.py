@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import check_limit
 from ..progress import Progress
 from ..routing.legs import Leg, time_leg
+from ..routing.matrix import matrix_rows
 from ..routing.router import Router
 from .bounds import LegBounds
 from .choices import Choices, Pick
@@ -19,8 +20,10 @@ from .plan import Trip
 from .problem import Problem
 
 MAX_PAIRS, MAX_TRIPLES = 500_000, 10_000_000
-_RESPONSE_S, _TRANSPORT_S = 900.0, 1800.0
-"""For how long after the first possible departure the bounds follow the traffic of the moment."""
+_SLACK_S = 1800.0
+"""How long a response may take before the bounds on its transport leg weaken."""
+_TREE_TRIPS = 12
+"""An exact tree from a base costs about as much as timing this many trips."""
 
 
 def check_fleet_size(incidents: int, bases: int, hospitals: int) -> None:
@@ -44,11 +47,9 @@ class TripTimes:
         self._scenes, self._starts = incidents.placed(rows), bases.placed(self._bases)
         self._ends, self._time = problem.hospitals.placed(self._wards), incidents.time[rows]
         model, scenes, leaving = problem.model, self._scenes, self._time + problem.scene_s
-        coming = LegBounds(
-            model, scenes, self._starts, self._time, True, _RESPONSE_S, progress.part(0, 0.8)
-        )
+        coming = LegBounds(model, scenes, self._starts, self._time, True, 0, progress.part(0, 0.8))
         self._going = LegBounds(
-            model, scenes, self._ends, leaving, False, _TRANSPORT_S, progress.part(0.8, 1)
+            model, scenes, self._ends, leaving, False, _SLACK_S, progress.part(0.8, 1)
         )
         shape = len(rows), len(self._bases), len(self._wards)
         demand, priority = incidents.demand[rows], incidents.priority[rows]
@@ -71,6 +72,7 @@ class TripTimes:
                 choices.usual[i, allowed] = self._going.seconds(i, np.zeros(1))[0, allowed] / 60
             able = np.flatnonzero(np.isin(self._bases, problem.bases_for(row)) & (seconds < np.inf))
             self._set_response(i, able.tolist(), seconds[able].tolist())
+        self._sharp: set[tuple[int, float]] = set()
         self._responses: dict[tuple[int, int], Leg] = {}
         self._transports: dict[Pick, Leg | None] = {}
 
@@ -126,6 +128,22 @@ class TripTimes:
                 onward = self._transports[pick] = time_leg(model, path, time) if path else None
                 choices.transport[pick] = onward.seconds / 60 if onward else math.inf
         return bool(pairs or fresh)
+
+    def sharpen(self, progress: Progress) -> None:
+        """Where a base keeps being tried for incidents of one moment, one exact tree makes the
+        bounds of them all the times themselves."""
+        choices, router = self.choices, Router(self._problem.model, progress.part(1, 1))
+        tried = Counter((b, float(self._time[i])) for i, b in self._responses)
+        for base, time in sorted({k for k, n in tried.items() if n >= _TREE_TRIPS} - self._sharp):
+            self._sharp.add((base, time))
+            untimed = np.isfinite(choices.response[:, base]) & ~choices.timed[:, base]
+            rows = np.flatnonzero(untimed & (self._time == time)).tolist()
+            if len(rows) >= _TREE_TRIPS:
+                scenes = [self._scenes[i] for i in rows]
+                seconds, _ = next(matrix_rows(router, [self._starts[base]], scenes, time, False))
+                for i, exact in zip(rows, seconds.tolist()):
+                    if exact < math.inf:
+                        self._set_response(i, [base], [exact])
 
     def trips(self, picks: Sequence[Pick]) -> list[Trip]:
         """The trips of picks that have been timed."""

@@ -64,7 +64,8 @@ def alternatives(
             break
         weights = model.costs.weights(start, start + best.seconds, exempt)
         weights.link_s[np.sum(taken, axis=0) > 0] *= dearer
-        ways = _Ways(*(StaticTree(end, weights, exempt) for end in ends), dearer * most_s)
+        out, back = (StaticTree(end, weights, exempt) for end in ends)
+        ways = _Ways(out, back, dearer * most_s)
         for metres in taken:
             ways.avoid(metres, limits.overlap)
         while len(legs) < count:

@@ -136,6 +136,24 @@ def test_without_milp_an_assignment_is_still_exact(seed, monkeypatch):
     instance.check(solve_fleet(instance.problem()))
 
 
+@pytest.mark.parametrize("seed", [1, 2, 3, 5])
+def test_many_incidents_of_one_moment_equal_an_assignment_on_all_trip_times(seed):
+    town = Town(seed)
+    bases, wards, scenes = town.spots(2), town.spots(2), town.spots(70)
+    cost = np.zeros((70, 2))
+    for (i, scene), (b, base) in product(enumerate(scenes), enumerate(bases)):
+        there = town.quickest(base, scene, 60)
+        on = min(town.quickest(scene, ward, 60 + there) for ward in wards) if there < inf else inf
+        cost[i, b] = (there + (on if on < inf else 0)) / 60 + 10 * max(there / 60 - 2, 0)
+    scenes = [town.point(*spot) for spot, row in zip(scenes, cost) if row.max() < inf]
+    cost = np.repeat(cost[cost.max(axis=1) < inf], 36, axis=1)
+    fleet = [(town.point(*spot), {"vehicles": 36}) for spot in bases]
+    wards = [town.point(*spot) for spot in wards]
+    plan = solve_fleet(sketch.problem(town.model(), scenes, fleet, wards, "08:01", high_min=2))
+    assert len(scenes) > 40
+    assert plan.objective == approx(cost[scipy.optimize.linear_sum_assignment(cost)].sum())
+
+
 def on_a_line(incidents, bases, hospitals=None, **more):
     """Places are kilometres along one road, each of which takes a minute."""
     road = sketch.model([([(0, 0), (20_000, 0)], {"speed": 60})])
