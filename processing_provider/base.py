@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from qgis.core import (
@@ -12,6 +13,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputDefinition,
+    QgsProcessingParameterDateTime,
     QgsProcessingParameterFeatureSource,
 )
 from qgis.PyQt.QtGui import QIcon
@@ -96,6 +98,10 @@ class Algorithm(QgsProcessingAlgorithm):
                 value, context
             ):
                 continue
+            if isinstance(definition, QgsProcessingParameterDateTime) and isinstance(
+                value, (str, date)
+            ):
+                continue  # We read more spellings than QGIS does.
             if name in sources and isinstance(value, str) and os.path.isfile(value):
                 return False, (
                     f"QGIS cannot open {value} ({definition.description()}) as a layer. Convert it "

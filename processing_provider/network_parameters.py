@@ -42,7 +42,9 @@ def readings(optional: bool = True) -> Any:
 
 
 def traffic() -> Iterator[Any]:
-    """The optional inputs that a dialog shows."""
+    """The departure and the traffic layers."""
+    moment = QgsProcessingParameterDateTime("DEPARTURE", "Departure", optional=True)
+    yield described(moment, "When trips start. By default the latest reading, or else now.")
     help = "Signals, stops, ramps and fixed delays. With no kind field, every point is a signal."
     yield layer(
         "NODES", "Signals and other nodes", "point", help, optional=True, called="signal node"
@@ -50,11 +52,11 @@ def traffic() -> Iterator[Any]:
     yield detectors()
     yield readings()
     help = "Banned turns, only-turns and turn delays: from_road, to_road, kind and delay."
-    yield layer("TURNS", "Turn restrictions", "table", help, optional=True, called="turn")
+    yield layer(
+        "TURNS", "Turn restrictions", "table", help, optional=True, folded=True, called="turn"
+    )
     help = "Points, lines or polygons that close roads, or slow them to a speed, from start to end."
-    yield layer("CLOSURES", "Closures", "any", help, optional=True, called="closure")
-    moment = QgsProcessingParameterDateTime("DEPARTURE", "Departure", optional=True)
-    yield described(moment, "When trips start. By default the latest reading, or else now.")
+    yield layer("CLOSURES", "Closures", "any", help, optional=True, folded=True, called="closure")
 
 
 def calibration(help: str = "A file from Calibrate link model or Fit to recorded trips.") -> Any:

@@ -40,12 +40,14 @@ def layer(
 ) -> Any:
     """An input layer of some `kinds` (see `source_type`).
 
-    The dialog preselects a layer of the project whose name has one of the words in `called`.
+    The dialog preselects a layer of the project whose name has one of the words in `called`, and
+    then shows the parameter even if it is `folded`.
     """
     types = [source_type(kind) for kind in kinds.split()]
     parameter = QgsProcessingParameterFeatureSource(name, label, types, optional=optional)
     if called and (found := _fitting_layer(called.split(), kinds.split())):
         parameter.setGuiDefaultValueOverride(found)
+        folded = False
     return described(parameter, help, folded)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -66,7 +67,7 @@ class Run:
 
     def instant(self, name: str) -> float | None:
         value = self.parameters.get(name)
-        if not isinstance(value, str):
+        if not isinstance(value, (str, date)):
             moment: QDateTime = self.algorithm.parameterAsDateTime(
                 self.parameters, name, self.context
             )

@@ -56,6 +56,7 @@ class Output:
         optional = self.name != "OUTPUT"
         sink = QgsProcessingParameterFeatureSink(self.name, self.title, kind, None, optional)
         sink.setCreateByDefault(self.shown)
+        sink.setMetadata({"columns": [list(column) for column in self.columns]})
         return described(sink, self.help)
 
 

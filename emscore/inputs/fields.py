@@ -52,7 +52,9 @@ class Fields:
         self.table, self.log = table, log
         self.names = match(schema, table.columns, table.picked, table.name)
         self.faults: dict[int, str] = {}
-        matched = ", ".join(f"{role} ← {name}" for role, name in self.names.items())
+        matched = ", ".join(
+            role if role == name else f"{role} ← {name}" for role, name in self.names.items()
+        )
         log.note(f"{table.name}: {len(table):,} rows; fields used: {matched or 'none'}.")
 
     def __len__(self) -> int:
@@ -81,6 +83,8 @@ class Fields:
     @cached_property
     def ids(self) -> list[str]:
         """Each row's `id`, or its feature id where it has none."""
+        if not self.has("id"):
+            return list(map(str, self.table.fids))
         return [word or str(fid) for word, fid in zip(self.texts("id"), self.table.fids)]
 
     def unique_ids(self) -> list[str]:

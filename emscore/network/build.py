@@ -60,7 +60,7 @@ def build_network(
 
 def _read_lines(fields: Fields, roads: Roads, crs: str | None, progress: Progress) -> Lines:
     name, drivable = fields.table.name, roads.forward | roads.backward
-    parts = wkb.decode(fields.table.shapes or ())
+    parts = wkb.decode(fields.table.shapes or (), progress.part(0, 0.3))
     keep = (parts.kind == wkb.LINE) & (parts.sizes > 1) & drivable[parts.row]
     if not keep.all():
         parts = parts.take(np.flatnonzero(keep))
@@ -69,10 +69,8 @@ def _read_lines(fields: Fields, roads: Roads, crs: str | None, progress: Progres
     )
     if not len(parts.row):
         raise nothing
-    progress.report(0.3)
     ground = Ground(crs or _guess_crs(parts.xy, name, fields.log), parts.xy, name)
-    step = np.r_[0, ground.distances(parts.xy, parts.first[1:-1] - 1)]
-    progress.report(0.8)
+    step = np.r_[0, ground.distances(parts.xy, parts.first[1:-1] - 1, progress.part(0.3, 0.8))]
 
     starts = np.zeros(len(step), dtype=bool)
     starts[parts.first[:-1]] = True

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import threading
+from typing import Callable
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import InputError
+from ..progress import SILENT, Progress
 
 _SHORT_RAD = 2e-4  # About 1.3 km: below it a segment's chord and geodesic agree to 1e-8.
 _MANY, _DEGREE, _BLOCK = 50_000, 5, 8192
@@ -69,49 +71,43 @@ class Ground:
         """The inverse of `plane`."""
         return plane @ np.linalg.inv(self._matrix) + self._origin
 
-    def distances(self, xy: Floats, skip: Ints) -> Floats:
+    def distances(self, xy: Floats, skip: Ints, progress: Progress = SILENT) -> Floats:
         """Metres from each vertex to the next: 0 after the vertices `skip`, and NaN where one
         lies outside the earth."""
         if self._geod is None:
             result = np.hypot(*np.diff(self.plane(xy), axis=0).T)
             result[skip] = 0
             return result
-        lon, lat = self._angles(xy) if len(xy) < _MANY else self._many_angles(xy)
-        d_lon, d_lat = np.diff(lon), np.diff(lat)
-        result = np.hypot(*self._steps(d_lon, d_lat, lat[:-1] + d_lat / 2))
-        result[skip] = d_lon[skip] = d_lat[skip] = 0
-        far = np.flatnonzero(np.abs(d_lon) + np.abs(d_lat) > _SHORT_RAD)
-        if len(far):
-            ends = lon[far], lat[far], lon[far + 1], lat[far + 1]
-            result[far] = self._geod.inv(*ends, radians=True)[2]
+        angles, result = (
+            self._angles if len(xy) < _MANY else self._fitted(xy),
+            np.empty(len(xy) - 1),
+        )
+        skipped = np.zeros(len(result), dtype=bool)
+        skipped[skip] = True
+        for start in progress.each(range(0, len(result), _BLOCK)):
+            lon, lat = angles(xy[start : start + _BLOCK + 1])
+            d_lon, d_lat, block = np.diff(lon), np.diff(lat), result[start : start + _BLOCK]
+            block[:] = np.hypot(*self._steps(d_lon, d_lat, lat[:-1] + d_lat / 2))
+            long = np.abs(d_lon) + np.abs(d_lat) > _SHORT_RAD
+            far = np.flatnonzero(long & ~skipped[start : start + _BLOCK])
+            if len(far):
+                ends = lon[far], lat[far], lon[far + 1], lat[far + 1]
+                block[far] = self._geod.inv(*ends, radians=True)[2]
+        result[skip] = 0
         return result
 
-    def _many_angles(self, xy: Floats) -> tuple[Floats, Floats]:
-        """As `_angles`, from a polynomial fitted to the projection, if that is true to 0.01 mm."""
-        x, y = np.ascontiguousarray(xy.T)
-        low, high = np.array([x.min(), y.min()]), np.array([x.max(), y.max()])
+    def _fitted(self, xy: Floats) -> Callable[[Floats], tuple[Floats, Floats]]:
+        """A quicker `_angles` for this extent: a polynomial, if one is true to 0.01 mm there."""
+        low, high = (np.array([extreme(axis) for axis in xy.T]) for extreme in (np.min, np.max))
         middle, half = (low + high) / 2, np.maximum((high - low) / 2, 1e-9)
-        lattice = np.mgrid[-1:1:15j, -1:1:15j].reshape(2, -1)
-        known = np.column_stack(self._angles(middle + half * lattice.T))
+        lattice = np.mgrid[-1:1:15j, -1:1:15j].reshape(2, -1).T
+        known = np.column_stack(self._angles(middle + half * lattice))
         if self._to_degrees is None or not np.isfinite(known).all():
-            return self._angles(xy)
-        powers = [(i, j) for i in range(_DEGREE, -1, -1) for j in range(_DEGREE - i, -1, -1)]
-        terms = np.column_stack([lattice[0] ** i * lattice[1] ** j for i, j in powers])
-        weights = np.linalg.lstsq(terms, known, rcond=None)[0]
-        if np.abs(terms @ weights - known).max() > 1.5e-12:
-            return self._angles(xy)
-        result = np.zeros((2, len(xy)))
-        for start in range(0, len(xy), _BLOCK):
-            u, v = ((c[start : start + _BLOCK] - m) / h for c, m, h in zip((x, y), middle, half))
-            total, inner = result[:, start : start + _BLOCK], np.zeros((2, len(u)))
-            for (_, j), weight in zip(powers, weights):  # Horner's rule, in v inside and in u.
-                inner *= v
-                inner += weight[:, None]
-                if not j:
-                    total *= u
-                    total += inner
-                    inner[:] = 0
-        return result[0], result[1]
+            return self._angles
+        weights = np.linalg.lstsq(_terms(lattice).T, known, rcond=None)[0].T
+        if np.abs(weights @ _terms(lattice) - known.T).max() > 1.5e-12:
+            return self._angles
+        return lambda some: tuple(weights @ _terms((some - middle) / half))
 
     def _angles(self, xy: Floats) -> tuple[Floats, Floats]:
         x, y = xy[:, 0], xy[:, 1]
@@ -131,6 +127,16 @@ class Ground:
         normal = a / np.sqrt(w2)
         d_lon = d_lon - 2 * np.pi * np.rint(d_lon / (2 * np.pi))
         return normal * cos * d_lon, normal * (1 - e2) / w2 * d_lat
+
+
+def _terms(uv: Floats) -> Floats:
+    """Every uⁱvʲ up to the degree, a row each."""
+    u, v = np.ascontiguousarray(uv.T)
+    rows, degree = [np.ones(len(u))], [np.ones(len(u))]
+    for _ in range(_DEGREE):
+        degree = [*(term * u for term in degree), degree[-1] * v]
+        rows += degree
+    return np.array(rows)
 
 
 def looks_like_degrees(xy: Floats) -> bool:

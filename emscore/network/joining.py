@@ -33,7 +33,7 @@ def find_marks(
     lines: Lines, roads: Roads, settings: NetworkSettings, progress: Progress
 ) -> tuple[Floats, Ints]:
     """The stations of all marks in rising order, and their nodes."""
-    station, node = _shared_vertices(lines, roads)
+    station, node = _shared_vertices(lines, roads, progress)
     progress.report(0.3)
     at, other = _ends_on_lines(
         lines, roads, station, node, settings.tolerance_m, progress.part(0.3, 0.8)
@@ -97,11 +97,13 @@ def on_one_level(lines: Lines, roads: Roads, a: Floats, b: Floats) -> Bools:
     )
 
 
-def _shared_vertices(lines: Lines, roads: Roads) -> tuple[Floats, Ints]:
+def _shared_vertices(lines: Lines, roads: Roads, progress: Progress) -> tuple[Floats, Ints]:
     cell = np.rint(lines.plane / _SAME_M).astype(np.int64)
     # Both coordinates in one key. It repeats only at places 4,295 km apart, to the millimetre.
     key = (cell[:, 0] << 32) + cell[:, 1]
+    progress.check()
     order = np.argsort(key)
+    progress.check()
     place = np.empty(len(cell), dtype=np.int64)
     place[order] = np.cumsum(run_starts(key[order])) - 1
     is_end = np.zeros(len(cell), dtype=bool)
@@ -144,6 +146,7 @@ def _ends_on_lines(
     one[node[marks]] = np.arange(len(marks))
     one = np.sort(one[one >= 0])
     marks = marks[one]
+    progress.check()
     hits = lines.index.within(lines.plane[vertices[one]], tolerance_m, progress)
     node_of_vertex = np.full(len(lines.xy), -1)
     node_of_vertex[np.searchsorted(lines.station, station)] = node

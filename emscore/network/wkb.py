@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Ints, offsets, ranges
+from ..progress import SILENT, Progress
 
 POINT, LINE, RING, HOLE = 1, 2, 3, 4
 _MAX_DEPTH, _BLOCK = 16, 8192
@@ -42,9 +43,12 @@ class Parts:
         return self.xy[self.first[part] : self.first[part + 1]]
 
 
-def decode(shapes: Sequence[bytes]) -> Parts:
+def decode(shapes: Sequence[bytes], progress: Progress = SILENT) -> Parts:
     """Decode one geometry a row, dropping Z and M."""
-    blocks = [_decode_block(shapes[k : k + _BLOCK], k) for k in range(0, len(shapes) or 1, _BLOCK)]
+    blocks = [
+        _decode_block(shapes[k : k + _BLOCK], k)
+        for k in progress.each(range(0, len(shapes) or 1, _BLOCK))
+    ]
     xy, sizes, rows, kinds = (np.concatenate(column) for column in zip(*blocks))
     parts = Parts(xy, offsets(sizes), rows, kinds)
     with np.errstate(invalid="ignore"):

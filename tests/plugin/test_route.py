@@ -1,5 +1,7 @@
 """`route`, `matrix` and `buildnetwork` on networks small enough to check by hand, at 10 m/s."""
 
+from datetime import datetime
+
 import pytest
 from layers import Listener, layer, lines, points, rows, run
 from pytest import approx
@@ -160,6 +162,12 @@ def test_times_are_those_of_the_time_zone():
     calls = [(B, {"time": "2026-07-01T06:10:00Z"})]
     leg = rows(route([[A, B]], calls, TIME_ZONE="Europe/Berlin", **more)["OUTPUT"])[0]
     assert (leg["minutes"], leg["depart"].toString("hh:mm")) == (approx(200 / 60), "08:10")
+
+
+@pytest.mark.parametrize("moment", [datetime(2026, 3, 13, 8), "2026-03-13T08:00", "13.3.2026 8:00"])
+def test_the_departure_as_scripts_give_it(moment):
+    leg = rows(route([[A, B]], [B], DEPARTURE=moment)["OUTPUT"])[0]
+    assert leg["depart"] == QDateTime(QDate(2026, 3, 13), QTime(8, 0))
 
 
 def test_matrix():
