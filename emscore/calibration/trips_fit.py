@@ -119,7 +119,7 @@ class _Sample:
             if step == 0:
                 routes = self.paths(model, chosen)
                 for k, row in enumerate(self.progress.each(self.rows[chosen].tolist())):
-                    if routes[k] != paths[k]:
+                    if routes[k][:3] != paths[k][:3]:
                         leg = time_leg(self.model, routes[k], self.trips.time[row])
                         if leg.seconds < math.inf:
                             parts[k], paths[k] = regression.parts_s(self.model, leg), routes[k]

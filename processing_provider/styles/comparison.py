@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsVectorLayer
 
 from .behaviour import animate, map_tip
-from .symbols import BLUE, GREY, RED, arrow_line, draw_by_rules, line
+from .symbols import BLUE, RED, YELLOW, arrow_line, draw_by_rules, line
 
 
 def compared(layer: QgsVectorLayer) -> None:
@@ -15,7 +15,7 @@ def compared(layer: QgsVectorLayer) -> None:
         ("Model, response", f"{best} 'response'", arrow_line(RED, 0.7, 4)),
         ("Model, transport", f"{best} 'transport'", arrow_line(BLUE, 0.7, 2)),
         ("Model, backup", '"rank" > 1', line(RED, 0.4, dashed=True, level=1)),
-        ("Traditional", """"method" = 'traditional'""", line(GREY, 2.2)),
+        ("Traditional", """"method" = 'traditional'""", line(YELLOW, 2.2)),
     )
     draw_by_rules(layer, rules)
     map_tip(layer, "incident method leg base hospital minutes km kmh delay_min node_min")
