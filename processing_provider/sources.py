@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import time
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -16,7 +17,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingUtils,
     QgsProviderRegistry,
     QgsVectorLayer,
 )
@@ -80,8 +80,8 @@ class Source:
                 return None
             raise QgsProcessingException(algorithm.invalidSourceError(parameters, name))
         title = features.sourceName() or name.capitalize()
-        if os.sep in title or "/" in title:  # A layer opened from a path is named after it.
-            title = QgsProcessingUtils.normalizeLayerSource(title).split("/")[-1]
+        if isinstance(value, str) and (part := re.search(r"\|layername=([^|]+)", value)):
+            title = part[1]  # QGIS would name every layer of a GeoPackage after the file.
         return Source(name, title, features, features.sourceCrs(), **origin)
 
 

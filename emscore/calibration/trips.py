@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..dispatch.incidents import _times
+from ..dispatch.incidents import departure_times
 from ..errors import check_limit
 from ..inputs import values
 from ..inputs.fields import Fields, Schema
@@ -85,7 +85,7 @@ def read_trips(
 ) -> Trips:
     check_trip_count(len(table))
     fields = Fields(table, TRIPS, log)
-    time, seconds = _times(fields, model.clock, departure, _SKIPPED), _durations(fields)
+    time, seconds = departure_times(fields, model.clock, departure, _SKIPPED), _durations(fields)
     trips = Trips(fields, fields.unique_ids(), time, seconds)
     trips.refused.update((row, ("invalid", reason)) for row, reason in fields.faults.items())
     if not (fields.has("time") or model.costs.constant):

@@ -89,7 +89,7 @@ def read_incidents(
     places = snap(points, model.max_snap_m, "scene", progress)
     fields.faults.clear()
     skipped = "The incident is not routed."
-    time = _times(fields, model.clock, departure, skipped)
+    time = departure_times(fields, model.clock, departure, skipped)
     priority = np.array(fields.parsed("priority", _priority, HIGH, skipped), dtype=np.int64)
     demand = np.nan_to_num(fields.numbers("demand", 0.001, 1e6, skipped), nan=1)
     transport = fields.flags("transport", True, skipped) & (len(hospitals) > 0)
@@ -107,8 +107,8 @@ def read_incidents(
     )
 
 
-def _times(fields: Fields, clock: Clock, departure: float, instead: str) -> Floats:
-    """Whatever an incident leaves out, its date or its time of day, is the departure's."""
+def departure_times(fields: Fields, clock: Clock, departure: float, instead: str) -> Floats:
+    """Whatever a row leaves out, its date or its time of day, is the departure's."""
     if not (fields.has("time") or fields.has("date")):
         return np.full(len(fields), departure)
     times = read_times(fields, "time", clock, instead)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..routing.causes import closure_waits
 from ..routing.legs import Leg
 from .problem import Problem
 
@@ -115,6 +116,8 @@ class Plan:
         if late > 1e-9:
             status, reason = "late", f"The first vehicle arrives {late:.1f} min after the window."
         status, reason = self.shortfalls.get(row, (status, reason))
+        waits = closure_waits(self.problem.model, [leg for _, leg in trip.legs])
+        reason = f"{reason} {waits}".strip()
         carriers = [entry[0] for entry in sent if entry[0].transport]
         carrier = min(carriers, key=lambda other: other.response_min, default=trip)
         total = carrier.minutes + (self.problem.scene_s / 60 if carriers else 0)

@@ -1,4 +1,4 @@
-"""Why there is no way between places."""
+"""Why there is no way between places, or why a way takes so long."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from ..network.snap import Place
 from ..network.turns import Turns
 from ..traffic.costs import NOWHERE
 from .ends import Ends
+from .legs import Leg
 from .model import Model
 from .states import States
 from .tree import Reach, StaticTree
@@ -48,3 +49,24 @@ def why_no_way(
     )
     cause = np.select([~np.isin(island, others), ~connected[0], ~connected[1]], [0, 1, 2], 3)
     return [causes[k] for k in cause.tolist()]
+
+
+def closure_waits(model: Model, legs: Sequence[Leg]) -> str:
+    """A sentence on the time that these legs stand at closures, or "" if they never do."""
+    costs, closures = model.costs, model.costs.closures
+    if not closures.periods.limited.any():
+        return ""
+    every, waited = frozenset(range(len(closures.ids))), 0.0
+    for leg in legs:
+        path, instant = leg.path, leg.depart + model.startup_s
+        for k, (arc, seconds) in enumerate(zip(path.arcs, leg.arc_s)):
+            part = 0.0 if k else path.start, 1.0 if k + 1 < len(path.arcs) else path.end
+            if arc in closures.arcs:
+                waited += costs.link_s(arc, *part, instant, path.exempt)
+                waited -= costs.link_s(arc, *part, instant, every)
+            instant += seconds
+    if waited < 1:
+        return ""
+    return (
+        f"It waits {waited / 60:,.1f} min for a closure to be lifted, as no way round is quicker."
+    )

@@ -58,6 +58,10 @@ class Closures:
         return Closures([], np.zeros(0), Periods.always(0), Spans.of([]), Spans.of([]))
 
     @cached_property
+    def arcs(self) -> frozenset[int]:
+        return frozenset(self.spans.arc.tolist())
+
+    @cached_property
     def _inner_by_arc(self) -> dict[int, list[tuple[float, float, int]]]:
         found: dict[int, list[tuple[float, float, int]]] = {}
         for arc, low, high, row in zip(*(column.tolist() for column in self.inner)):

@@ -55,6 +55,13 @@ def test_a_closure_counts_when_the_ambulance_gets_there(day, depart, expected):
     assert seconds(town, depart=depart) == approx(expected)
 
 
+def test_a_wait_at_a_closure_is_given_as_a_reason():
+    town = model([[A, B]], closures=[(BOX, {"start": "08:00", "end": "12:30:40"})])
+    (outcome,) = solve_each(sketch.problem(town, [B], [A])).outcomes
+    assert (outcome.status, outcome.resp_min) == ("late", approx(30 + 100 / 60))
+    assert "waits 30.0 min for a closure" in outcome.reason
+
+
 def test_daily_closures_that_never_lift_leave_no_way():
     halves = [(M, {"start": "06:00", "end": "18:00"}), (M, {"start": "18:00", "end": "06:00"})]
     assert seconds(model([[A, B]], closures=halves)) == inf
