@@ -48,6 +48,13 @@ def along(roads: str, count: int, rng: Rng, where: str = "true") -> Places:
     return _spots(roads, count, rng, where)[0]
 
 
+def routable(case: Case, count: int) -> Case:
+    """The case with only its first incidents that have a way from a base and on to a hospital."""
+    results = run("route", **case, OUTPUT_INCIDENTS="memory:")["OUTPUT_INCIDENTS"]
+    ids = [row["incident"] for row in results.getFeatures("status IN ('ok', 'late')")][:count]
+    return {**case, "INCIDENTS": f"{case['INCIDENTS']}|subset=id IN ({', '.join(ids)})"}
+
+
 def town() -> Case:
     """The sample town with its own eight incidents."""
     FOLDER.mkdir(parents=True, exist_ok=True)

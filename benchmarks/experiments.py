@@ -88,7 +88,8 @@ def _paper(name: str, case: Case) -> None:
 
 
 def town() -> None:
-    _paper("town", cases.town_crashes(cases.town(), INCIDENTS, np.random.default_rng(1)))
+    crashes = cases.town_crashes(cases.town(), 2 * INCIDENTS, np.random.default_rng(1))
+    _paper("town", cases.routable(crashes, INCIDENTS))
 
 
 def anaheim() -> None:
@@ -124,7 +125,7 @@ def heidelberg() -> None:
 
 def city() -> None:
     rng = np.random.default_rng(4)
-    case = cases.jammed(cases.city(HEIDELBERG, 20, rng), rng)
+    case = cases.jammed(cases.city(HEIDELBERG, 12, rng), rng)
     solvers("heidelberg", case, RUNS=1, ABLATION=True)
 
 

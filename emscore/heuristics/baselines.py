@@ -7,12 +7,14 @@ from operator import itemgetter
 
 import numpy as np
 
+from ..errors import check_limit
 from .course import Route, Step
 from .routes import Routes
 from .search import Rng, Trial, below
 
 CROSSOVER, MUTATION, ELITE = 0.9, 0.3, 2
 INERTIA, PULL, TOP_SPEED = 0.729, 1.494, 4.0
+MAX_PRIORITIES = 40_000_000
 ANTS, EVAPORATION, GREED = 25, 0.1, 0.5
 
 
@@ -55,6 +57,7 @@ def swarm(space: Routes, trial: Trial[Route], rng: Rng) -> None:
     passed = sorted({state for _, route in trial.start for state in course.states(route)})
     regret = {step.edge: step.regret_s / ways.edge_s for s in passed for step in course.ahead[s]}
     column = {edge: k for k, edge in enumerate(regret)}
+    check_limit("priorities for PSO", size * len(column), MAX_PRIORITIES, "Lower the population.")
     lost = np.array(list(regret.values()), dtype=np.float32)
     position = rng.uniform(-1, 1, (size, len(column))).astype(np.float32)
     for row, (_, route) in zip(position, trial.start):

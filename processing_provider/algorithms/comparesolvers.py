@@ -60,7 +60,7 @@ class CompareSolvers(Algorithm):
         if left_out := len(problem.incidents) - len(found.exact.sent):
             run.log.warn(
                 f"{left_out:,} of {len(problem.incidents):,} incidents have no route and are left "
-                "out. The report says why, and so does Route ambulances."
+                "out. The end of the report gives the reasons."
             )
         write(run, RESULTS, _rows(found), subject=incidents.name)
         if run.wants("REPORT"):

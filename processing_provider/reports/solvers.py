@@ -59,6 +59,11 @@ def solver_report(comparison: Comparison, log: Log) -> Report:
     if exact.sent:
         report.heading("Summary")
         _summary(report, comparison, ["exact", *SOLVERS])
+        if (easy := (comparison.gap_curves("mcs")[:, :, 0] <= 0).mean()) > 0.5:
+            report.paragraph(
+                f"In {easy:.0%} of the runs the first routes already held the optimum. To tell the "
+                "solvers apart, use a smaller population or a larger network."
+            )
         report.figure(_convergence(comparison, list(SOLVERS)), "Convergence: mean of all runs.")
         gaps = {_name(solver): comparison.column(solver, "gap_pct").ravel() for solver in SOLVERS}
         report.figure(box_plot(gaps, "Gap (%)"), "Final gaps: a dot for each run, and quartiles.")
@@ -119,8 +124,8 @@ def _incidents(report: Report, comparison: Comparison) -> None:
     header = [f"{_name(solver)} ({unit})" for unit in units.values() for solver in solvers]
     rows = [[name, *map(_mean, runs)] for name, *runs in zip(ids, *columns)]
     report.table(["Incident", *header], rows, [0] + [2] * len(solvers) + [1] * len(solvers))
-    report.heading("The incidents whose start was worst")
-    start = np.nan_to_num(comparison.gap_curves("mcs")[:, :, 0]).mean(axis=1)
-    for row in np.argsort(-start, kind="stable")[:MOST_PLOTS].tolist():
+    report.heading("The hardest incidents")
+    gaps = np.nan_to_num([comparison.gap_curves(solver) for solver in SOLVERS])
+    for row in np.argsort(-gaps.mean(axis=(0, 2, 3)), kind="stable")[:MOST_PLOTS].tolist():
         plot = _convergence(comparison, list(SOLVERS), slice(row, row + 1))
         report.figure(plot, f"Incident {ids[row]}: mean of its runs.")
