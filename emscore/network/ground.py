@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from typing import Callable
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..progress import SILENT, Progress
+from ..threads import in_new_thread
 
 _SHORT_RAD = 2e-4  # About 1.3 km: below it a segment's chord and geodesic agree to 1e-8.
 _MANY, _DEGREE, _BLOCK = 50_000, 5, 8192
@@ -28,10 +28,9 @@ class Ground:
         sample = xy[:: len(xy) // 1000 + 1]
         self._origin = np.median(sample, axis=0)
         self._matrix = np.eye(2)
-        self._lock = threading.Lock()  # Before pyproj 3.1 a transformer is not thread-safe.
         self._to_degrees = self._geod = None
         if crs:
-            self._fit(crs, sample, layer)
+            in_new_thread(self._fit, crs, sample, layer)
 
     def _fit(self, crs: str, sample: Floats, layer: str) -> None:
         import pyproj
@@ -74,6 +73,9 @@ class Ground:
     def distances(self, xy: Floats, skip: Ints, progress: Progress = SILENT) -> Floats:
         """Metres from each vertex to the next: 0 after the vertices `skip`, and NaN where one
         lies outside the earth."""
+        return in_new_thread(self._distances, xy, skip, progress)
+
+    def _distances(self, xy: Floats, skip: Ints, progress: Progress) -> Floats:
         if self._geod is None:
             result = np.hypot(*np.diff(self.plane(xy), axis=0).T)
             result[skip] = 0
@@ -112,8 +114,7 @@ class Ground:
     def _angles(self, xy: Floats) -> tuple[Floats, Floats]:
         x, y = xy[:, 0], xy[:, 1]
         if self._to_degrees is not None:
-            with self._lock:
-                x, y = self._to_degrees.transform(x, y)
+            x, y = self._to_degrees.transform(x, y)
         lon, lat = x * self._radians, y * self._radians
         outside = ~((np.abs(lat) <= np.pi / 2) & (np.abs(lon) <= 2 * np.pi))
         lon[outside] = lat[outside] = np.nan

@@ -19,19 +19,13 @@ ENGINE_JOB = """
 import sys
 sys.modules["qgis"] = None
 import numpy, emscore
-from emscore.dispatch.nearest import solve_each
-from emscore.dispatch.problem import Windows, read_problem
-from emscore.inputs.log import Log
-from emscore.network.build import NetworkSettings, build_network
-from emscore.routing.model import Traffic, build_model
 from emscore.sample import CRS, sample_town
 
-town, log = sample_town(numpy.random.default_rng(0)), Log()
-network = build_network(town["roads"], CRS, NetworkSettings(), log)
-model = build_model(network, Traffic(town["nodes"], town["detectors"], town["readings"]), log)
-places = town["incidents"], town["bases"], town["hospitals"]
+town = sample_town(numpy.random.default_rng(0))
+traffic = {name: town[name] for name in ("nodes", "detectors", "readings")}
+city = emscore.City(town["roads"], CRS).with_traffic(**traffic)
 print(emscore.__file__)
-print(solve_each(read_problem(model, *places, 0, Windows(), 0, log)).objective)
+print(city.respond(town["incidents"], town["bases"], town["hospitals"]).objective)
 """
 
 

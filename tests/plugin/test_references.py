@@ -67,6 +67,7 @@ def test_free_flow_agrees_with_qgis_s_own_fastest_path():
     )
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
+    context.setEllipsoid("EPSG:7030")
     QgsProject.instance().setCrs(roads.crs())
     QgsProject.instance().setEllipsoid("EPSG:7030")
     theirs = processing.run(
