@@ -32,12 +32,14 @@ def turnout() -> Any:
 
 
 def traffic() -> Iterator[Any]:
-    yield from network_parameters.traffic()
     help = (
         "Such as 03:00, 08:00, 17:30. They replace the departure, and take its day unless they "
         "have their own. Results are those of the worst."
     )
-    yield text("DEPARTURES", "Several departure times", "", help, folded=False)
+    for parameter in network_parameters.traffic():
+        yield parameter
+        if parameter.name() == "DEPARTURE":
+            yield text("DEPARTURES", "Several departure times", "", help, folded=False)
 
 
 def settings(*pickers: Any) -> Iterator[Any]:
@@ -47,12 +49,18 @@ def settings(*pickers: Any) -> Iterator[Any]:
     yield from (*pickers, *network_parameters.pickers())
 
 
+def listing(run: Run, name: str) -> str:
+    """A text parameter that lists values. A script may give a list, which QGIS reads as empty."""
+    value = run.parameters.get(name)
+    return "; ".join(map(str, value)) if isinstance(value, (list, tuple)) else run.text(name)
+
+
 def demand_table(run: Run) -> Table:
     return run.table("DEMAND", DEMAND, all_fields=run.wants("OUTPUT_DEMAND"))
 
 
 def load_standard(run: Run, model: Model, minutes: tuple[float, ...]) -> Standard:
-    several = run.text("DEPARTURES")
+    several = listing(run, "DEPARTURES")
     if several:
         given = run.instant("DEPARTURE")
         day = model.default_departure() if given is None else given

@@ -21,6 +21,7 @@ from .roads import Reaches
 
 WIDTH_M, _SCRAP_M = 100.0, 500.0
 _EASY_CELLS, _MOST_CELLS = 2e6, 3e7
+_NUDGE = 0.01  # Cells by which each band counts as farther, so that the quicker wins a tie.
 _NO_ROAD, _TILE, _BATCH = 255, 1024, 500_000
 
 
@@ -57,8 +58,8 @@ def nested_areas(
     origin = low - margin
     columns, rows = np.ceil((high + margin - origin) / cell).astype(int) + 1
     grid = np.full((rows, columns), _NO_ROAD, dtype=np.uint8)
-    _draw(grid, network, reaches, origin, cell, progress.part(0, 0.3))
-    land = _nearest(grid, width_m / cell, progress.part(0.3, 0.7))
+    shared = _draw(grid, network, reaches, origin, cell, progress.part(0, 0.3))
+    land = _nearest(grid, shared, width_m / cell, progress.part(0.3, 0.7))
     found = []
     for band in progress.part(0.7, 1).each(range(bands)):
         polygons = outline(land <= band, 0.002 * band, progress)
@@ -69,44 +70,79 @@ def nested_areas(
 
 def _draw(
     grid: Ints, network: Network, reaches: Reaches, origin: Floats, cell: float, progress: Progress
-) -> None:
-    """Give each cell under a road the quickest band in it.
+) -> Floats:
+    """Give each cell under a road the quickest band in it. Return the column, row and band of
+    the places on roads in those cells that hold several bands.
 
     A scrap of road that joins nothing makes no hole: calls there are served from the roads around.
     """
-    lines, island, span = network.lines, network.link_island, reaches.end - reaches.start
+    lines, island = network.lines, network.link_island
     scrap = stray_links(network) & (np.bincount(island, network.link_length_m)[island] < _SCRAP_M)
-    counts = np.ceil(np.abs(span) / (0.7 * cell)).astype(np.int64)
+    # Samples are spaced along the link, so that its two directions share them and the quicker wins.
+    start, span = (
+        network.link_start[reaches.link],
+        (network.link_end - network.link_start)[reaches.link],
+    )
+    pace = span / np.ceil(span / (0.7 * cell))
+    first, stop = np.rint((np.sort([reaches.start, reaches.end], axis=0) - start) / pace).astype(
+        np.int64
+    )
+    counts = stop - first
     counts[scrap[reaches.link] & (reaches.base < 0)] = 0
     batch = np.cumsum(counts) // _BATCH
+    drawn = []
     for number in progress.each(np.unique(batch).tolist()):
         parts = np.flatnonzero(batch == number)
-        row, step = ranges(0 * parts, counts[parts])
+        row, step = ranges(first[parts], counts[parts])
         part = parts[row]
-        xy = lines.xy_at(reaches.start[part] + span[part] * (step + 0.5) / counts[part])
-        at = np.rint((lines.ground.plane(xy) - origin) / cell).astype(np.int64)
-        on = ((at >= 0) & (at < grid.shape[::-1])).all(axis=1)
+        xy = lines.xy_at(start[part] + pace[part] * (step + 0.5))
+        at = (lines.ground.plane(xy) - origin) / cell
+        on = ((at >= 0) & (at <= np.subtract(grid.shape[::-1], 1))).all(axis=1)
         for band in np.unique(reaches.band[parts]).tolist():
-            x, y = at[on & (reaches.band[part] == band)].T
-            grid[y, x] = np.minimum(grid[y, x], band)
+            own = at[on & (reaches.band[part] == band)]
+            grid[_cells(own)] = np.minimum(grid[_cells(own)], band)
+            drawn.append((band, own))
+    mixed = np.zeros(grid.shape, dtype=bool)
+    for band, own in drawn:
+        mixed[_cells(own)] |= grid[_cells(own)] != band
+    found = ((band, own[mixed[_cells(own)]]) for band, own in drawn)
+    return np.concatenate([np.column_stack([own, np.full(len(own), band)]) for band, own in found])
 
 
-def _nearest(grid: Ints, width: float, progress: Progress) -> Ints:
+def _cells(places: Floats) -> tuple[Ints, Ints]:
+    column, row = np.rint(places[:, :2]).astype(np.int64).T
+    return row, column
+
+
+def _nearest(grid: Ints, shared: Floats, width: float, progress: Progress) -> Ints:
     """The band of the nearest road within `width` cells. A gap among roads that is nowhere more
-    than twice that from one, such as the middle of a block, is filled too."""
-    from scipy import ndimage
+    than twice that from one, such as the middle of a block, is filled too.
 
+    Where the nearest cell holds several bands, as on a divided road, the `shared` places decide.
+    """
+    from scipy import ndimage
+    from scipy.spatial import cKDTree
+
+    index = cKDTree(shared * (1, 1, _NUDGE)) if len(shared) else None
+    mixed = np.zeros(grid.shape, dtype=bool)
+    mixed[_cells(shared)] = True
     land, rim = np.full_like(grid, _NO_ROAD), math.ceil(2 * width) + 1
     far, remote = np.ones(grid.shape, dtype=bool), np.ones(grid.shape, dtype=bool)
     tiles = [(y, x) for y in range(0, len(grid), _TILE) for x in range(0, grid.shape[1], _TILE)]
     for tile in progress.each(tiles):
         own = tuple(slice(k, k + _TILE) for k in tile)
-        roads = grid[tuple(slice(max(k - rim, 0), k + _TILE + rim) for k in tile)]
+        around = tuple(slice(max(k - rim, 0), k + _TILE + rim) for k in tile)
+        roads = grid[around]
         if (roads != _NO_ROAD).any():
             away, (y, x) = ndimage.distance_transform_edt(roads == _NO_ROAD, return_indices=True)
             core = tuple(slice(min(k, rim), min(k, rim) + _TILE) for k in tile)
             land[own] = roads[y[core], x[core]]
             far[own], remote[own] = away[core] > width, away[core] > 2 * width
+            unsure = mixed[around][y[core], x[core]] & ~remote[own] & (away[core] > 0)
+            if index is not None and unsure.any():
+                rows, columns = (np.argwhere(unsure) + tile).T
+                nearest = index.query(np.column_stack([columns, rows, 0 * rows]))[1]
+                land[own][unsure] = shared[nearest, 2]
     gap, count = ndimage.label(far)
     wide = np.zeros(count + 1, dtype=bool)
     wide[gap[remote]] = True

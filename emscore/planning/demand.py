@@ -130,6 +130,7 @@ def _anchors(model: Model, table: Table, progress: Progress) -> Sequence[bytes] 
     rows = np.unique(parts.row[parts.kind == wkb.RING]).tolist()
     if not rows or table.shapes is None:
         return table.shapes
+    from shapely.errors import ShapelyError
     from shapely.geometry import Point
     from shapely.prepared import prep
     from shapely.wkb import loads
@@ -145,7 +146,7 @@ def _anchors(model: Model, table: Table, progress: Progress) -> Sequence[bytes] 
             area = prep(polygon)
             if row in near and area.intersects(Point(centres[row])):
                 continue
-        except Exception:  # nosec B112 - shapely's errors differ by release; the centroid serves.
+        except (ShapelyError, ValueError):  # A broken polygon: its centroid serves.
             continue
         corners = lines.ground.plane(np.reshape(polygon.bounds, (2, 2)))
         radius = float(np.hypot(*np.ptp(corners, axis=0)))

@@ -48,8 +48,8 @@ class Brief:
     def check_size(self, candidates: int, demands: int, departures: int, layer: str) -> None:
         if self.count > candidates:
             raise InputError(
-                f"{self.count:,} new bases are asked for, but {layer} has only {candidates:,} "
-                "candidates. Ask for fewer, or add candidates."
+                f"More new bases are asked for ({self.count:,}) than there are candidates in "
+                f"{layer} ({candidates:,}). Ask for fewer, or add candidates."
             )
         advice = "Use fewer candidates or departures, or sum the demand on a grid."
         cells = candidates * demands * departures
@@ -99,7 +99,7 @@ def locate_bases(
 ) -> Siting:
     rows = [row for row, place in enumerate(candidates.places) if place]
     places, hours = candidates.placed(rows), len(standard.departures)
-    layer = f"{candidates.layer}, on the road network,"
+    layer = f"{candidates.layer} on the road network"
     brief.check_size(len(rows), len(demand), hours, layer)
     new_s = np.empty((hours, len(rows), len(demand)))
     old_s, base = np.empty((hours, len(demand))), np.empty((hours, len(demand)), dtype=np.int64)

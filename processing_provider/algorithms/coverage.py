@@ -37,7 +37,7 @@ class Coverage(Algorithm):
 
     def execute(self, run: Run) -> None:
         stage, log, width_m = run.progress.part, run.log, run.number("AREA_DISTANCE")
-        minutes = parse_minutes(run.text("MINUTES"), log)
+        minutes = parse_minutes(planning.listing(run, "MINUTES"), log)
         check_width(width_m)
         table = planning.demand_table(run) if "DEMAND" in run.sources else None
         model = load_model(run, stage(0, 0.25))

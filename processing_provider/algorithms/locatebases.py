@@ -27,7 +27,7 @@ class LocateBases(Algorithm):
     def declare(self) -> Iterator[Any]:
         yield network_parameters.roads()
         help = "Where a base could go: points, or plots of land."
-        yield layer("CANDIDATES", "Candidate sites", "any", help, called="candidate site grid")
+        yield layer("CANDIDATES", "Candidate sites", "any", help, called="candidate site")
         yield planning.demand(optional=False)
         yield problems.bases(optional=True)
         help = "How many candidates to choose. Existing bases all stay."

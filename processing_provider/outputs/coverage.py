@@ -88,6 +88,8 @@ class Writer:
         run.results.update(dict.fromkeys(NUMBERS))
 
     def _departures(self, which: Ints) -> list[Any]:
+        if self._model.costs.constant:
+            return [None] * len(which)
         return named(list(map(stamper(self._model.clock), self._standard.departures)), which)
 
     def areas(self, areas: list[Area], found: Coverage) -> None:

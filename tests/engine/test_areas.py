@@ -60,6 +60,19 @@ def test_the_far_bank_of_a_narrow_river_is_not_claimed():
     assert far.contains(Point(2000, 60)) and not far.intersects(Point(500, 60))
 
 
+def test_two_carriageways_in_one_cell_each_keep_their_own_side():
+    there_and_back = [(0, 0), (3000, 300), (3000, 303), (0, 3)]
+    (shape,) = shapes([there_and_back], [(0, 0)], (4,))
+    for x in range(200, 2000, 7):
+        assert shape.contains(Point(x, x / 10 - 60)) and not shape.contains(Point(x, x / 10 + 60))
+
+
+def test_land_beside_a_two_way_motorway_takes_its_quicker_direction():
+    motorway = [(0, 0), (3000, 900)], {"class": "motorway", "oneway": "no", "speed": 36}
+    near, _ = shapes([motorway], [(0, 0)], (2, 4))
+    assert near.contains(LineString([(0, 0), (1000, 300)]).buffer(80))
+
+
 def test_an_island_keeps_its_land_but_a_loose_scrap_of_road_does_not():
     roads = [[(0, 0), (9000, 0)], [(1000, 50), (1100, 50)], [(3000, 50), (4000, 50)]]
     (shape,) = shapes(roads, [(0, 0)], (20,))

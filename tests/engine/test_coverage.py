@@ -1,5 +1,6 @@
 """Coverage gives the times of brute force and of `route`, on roads and at demand points."""
 
+import struct
 from dataclasses import replace
 from itertools import permutations
 from math import inf
@@ -15,6 +16,7 @@ from emscore.dispatch.nearest import solve_each
 from emscore.errors import InputError
 from emscore.inputs.clock import Clock
 from emscore.inputs.log import Log
+from emscore.inputs.table import Table
 from emscore.planning import profile
 from emscore.planning.coverage import cover
 from emscore.planning.demand import read_demand, score
@@ -171,7 +173,11 @@ def test_figures_are_weighted_and_the_unreached_count_against_the_share():
 
 def test_a_polygon_whose_centre_is_far_from_roads_takes_a_road_inside_it():
     tract = "POLYGON((1000 -10, 2000 -10, 2000 4000, 1000 4000, 1000 -10))"
-    assert covered(sketch.model([LINE]), [(0, 0)], [tract]).served.seconds == approx([150])
+    # A ring of three points that does not close is no polygon to shapely.
+    broken = struct.pack("<BIII6d", 1, 3, 1, 3, 600, 0, 600, 9, 600, 5)
+    model, log = sketch.model([LINE]), Log()
+    demand = read_demand(model, Table("tracts", {}, [1, 2], [sketch.shape(tract), broken]), log)
+    assert [place.arrive[0][1] for place in demand.places] == approx([1500 / 3000, 600 / 3000])
 
 
 @pytest.mark.parametrize(

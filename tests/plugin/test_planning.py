@@ -65,7 +65,7 @@ def test_coverage_counts_lists_and_reports(street):
 
 
 def test_without_demand_the_share_is_of_roads_and_an_area_may_be_empty(street):
-    result = run("coverage", **{**street, "DEMAND": None}, MINUTES="8,1", TURNOUT=2)
+    result = run("coverage", **{**street, "DEMAND": None}, MINUTES=[8, 1.5], TURNOUT=2)
     assert result["COVERED_PCT"] == approx(25, rel=1e-4)
     assert [f.hasGeometry() for f in result["OUTPUT"].getFeatures()] == [True, False]
 
@@ -155,7 +155,7 @@ def test_sites_equal_brute_force_over_the_matrix(town, goal):
         ("coverage", {"MINUTES": "4,-8"}, r"A threshold \(min\) is -8"),
         ("coverage", {"MINUTES": " , "}, "at least one threshold"),
         ("coverage", {"DEPARTURES": "08:00, soon"}, "'soon' is not a time"),
-        ("locatebases", {"COUNT": 4}, "4 new bases are asked for, but plots has only 3"),
+        ("locatebases", {"COUNT": 4}, r"\(4\) than there are candidates in plots \(3\)"),
     ],
 )
 def test_bad_settings_are_named(street, plots, name, change, message):
