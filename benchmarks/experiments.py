@@ -115,7 +115,7 @@ def seeds() -> None:
 
 def heidelberg() -> None:
     rng, rows = np.random.default_rng(3), []
-    plain = cases.city(HEIDELBERG, INCIDENTS, rng)
+    plain = cases.routable(cases.city(HEIDELBERG, 2 * INCIDENTS, rng), INCIDENTS)
     for name, case in (("signals and turn rules", plain), ("also jams", cases.jammed(plain, rng))):
         gaps, seconds = _trip_gaps(case)
         figures = (f"{value:.2f}" for value in (gaps.mean(), gaps.max(), seconds))
@@ -125,7 +125,7 @@ def heidelberg() -> None:
 
 def city() -> None:
     rng = np.random.default_rng(4)
-    case = cases.jammed(cases.city(HEIDELBERG, 12, rng), rng)
+    case = cases.jammed(cases.routable(cases.city(HEIDELBERG, 20, rng), 10), rng)
     solvers("heidelberg", case, RUNS=1, ABLATION=True)
 
 
