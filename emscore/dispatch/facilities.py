@@ -101,5 +101,5 @@ def read_hospitals(model: Model, table: Table | None, log: Log) -> Hospitals:
         return Hospitals("", [], [], [], np.zeros(0))
     fields = Fields(table, HOSPITALS, log)
     beds = fields.whole_numbers("beds", 0, 1e9, "The hospital counts as having no limit.")
-    located = locate(model, fields, "hospital")
+    located = locate(model, fields, "hospital", needed=False)
     return Hospitals(**vars(located), beds=np.where(np.isnan(beds), np.inf, beds))

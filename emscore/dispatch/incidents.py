@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +36,7 @@ INCIDENTS: Schema = {
 HIGH, LOW = 0, 1
 MAX_INCIDENTS = 2_000_000
 
-_priority = values.choice(
+_level = values.choice(
     "high or low",
     {
         HIGH: "high h hi 1 p0 p1 priority1 prio1 cat1 category1 c1 urgent emergency critical "
@@ -44,6 +46,18 @@ _priority = values.choice(
         "alpha omega niedrig basse baja",
     },
 )
+
+
+def _priority(value: Any) -> int:
+    """Also from a phrase, such as "Low priority" or "1 - High", whose words agree."""
+    try:
+        return _level(value)
+    except ValueError:
+        words = set(re.findall(r"[^\W_]+", values.text(value).lower())) - {"priority", "prio"}
+        levels = set(map(_level, words))
+        if len(levels) != 1:
+            raise
+        return levels.pop()
 
 
 @dataclass(frozen=True)

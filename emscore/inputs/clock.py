@@ -41,6 +41,11 @@ class Clock:
 
         return cls(offset_at, str(zone), date_order)
 
+    @property
+    def identity(self) -> tuple[str, float, float]:
+        """Equal for clocks that agree: the name, and the time in a winter and in a summer."""
+        return self.name, self.wall(1_768_000_000.0), self.wall(1_784_000_000.0)
+
     def wall(self, instant: float) -> float:
         if self._offset_at is None or not math.isfinite(instant):
             return instant

@@ -82,10 +82,15 @@ class Fields:
 
     @cached_property
     def ids(self) -> list[str]:
-        """Each row's `id`, or its feature id where it has none."""
+        """Each row's `id`, or its feature id where it has none: as `fid 7` if 7 is another's id."""
         if not self.has("id"):
             return list(map(str, self.table.fids))
-        return [word or str(fid) for word, fid in zip(self.texts("id"), self.table.fids)]
+        words = self.texts("id")
+        taken = set(map(values.loose_id, words)) if "" in words else ()
+        return [
+            word or (f"fid {fid}" if str(fid) in taken else str(fid))
+            for word, fid in zip(words, self.table.fids)
+        ]
 
     def unique_ids(self) -> list[str]:
         """The ids, with `#2`, `#3` … after one that repeats, so that outputs can be joined."""

@@ -73,6 +73,12 @@ def find(
     after = np.flatnonzero((np.diff(detector) == 0) & (step >= 5))
     step = _tidy(step[after])
     interval_s = commonest(detector[after], step, size)
+    # In a short series with gaps, a gap may be commoner than the interval that it is a multiple of.
+    least = np.full(size, np.inf)
+    np.minimum.at(least, detector[after], step)
+    short = np.bincount(detector[after], minlength=size) < _LONG_RUN
+    uneven = np.bincount(detector[after], step % least[detector[after]], size) > 0
+    interval_s = np.where(short & ~uneven & (least < np.inf), least, interval_s)
     if not len(step):
         log.warn(
             f"{name} has one time for each detector, so the interval is taken to be "

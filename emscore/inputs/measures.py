@@ -42,7 +42,7 @@ MAX_SPEED_KMH = 250.0
 MAX_FLOW_VPH = 25_000.0
 IGNORED = "The value is ignored."
 
-_SENTINELS = (9_999, 32_767, 65_535, 99_999)
+FAULT_CODES = (9_999, 32_767, 65_535, 99_999)
 _PERIOD = re.compile(r"(\d+)(min|sec|s$)")
 
 
@@ -84,7 +84,7 @@ def vehicles(fields: Fields, picked: Collection[str]) -> tuple[str, Floats, floa
     else:
         period_s = math.nan if role == "count" or name in counts else 3600.0
     amount = fields.numbers(role, 0, 1e6, IGNORED)
-    discard(fields, role, amount, np.isin(amount, _SENTINELS), "a count, not a fault code")
+    discard(fields, role, amount, np.isin(amount, FAULT_CODES), "a count, not a fault code")
     unit = "the interval" if math.isnan(period_s) else f"{period_s / 60:g} min"
     fields.log.note(f"{fields.table.name}: '{fields.names[role]}' is read as vehicles in {unit}.")
     return role, amount, period_s
@@ -131,6 +131,19 @@ def shares(fields: Fields, role: str, speed_kmh: Floats | None = None) -> Floats
     if not percent:
         discard(fields, role, result, result > 1, "a share from 0 to 1, like the rest")
     return result / 100 if percent else result
+
+
+def discard_faults(
+    fields: Fields, role: str, flow: Floats, speed: Floats, occupancy: Floats
+) -> None:
+    """Blank the flows (veh/h, from the field of `role`) and speeds that cannot be true."""
+    discard(
+        fields, role, flow, flow > MAX_FLOW_VPH, f"what makes at most {MAX_FLOW_VPH:,.0f} veh/h"
+    )
+    still = (speed == 0) & ~(occupancy >= 0.5)
+    speed[still & (flow == 0)] = math.nan
+    expected = "a speed above 0 where so many vehicles pass"
+    discard(fields, "speed", speed, still & (flow > 300), expected)
 
 
 def discard(fields: Fields, role: str, column: Floats, faulty: Bools, expected: str) -> None:

@@ -107,7 +107,7 @@ def read_readings(
     found = intervals.find(fields, detector[rows], len(ids), stamp[rows], wall, stamps, hint_s)
     stamp[rows] = found.start_s % DAY_S if daily else found.start_s
     data[FLOW, rows] *= 3600 / (found.length_s if math.isnan(period_s) else period_s)
-    _discard_faults(fields, role, data)
+    measures.discard_faults(fields, role, data[FLOW], data[SPEED], data[OCCUPANCY])
     progress.report(0.8)
 
     rows = rows[~np.isnan(data[:OBSERVED, rows]).all(axis=0)]
@@ -178,16 +178,6 @@ def _stamps(fields: Fields, clock: Clock) -> tuple[Floats, bool, Bools]:
         if row not in fields.faults:
             fields.reject(row, role, expected, _LEFT_OUT)
     return np.where(odd, np.nan, stamp), daily, times.zoned
-
-
-def _discard_faults(fields: Fields, role: str, data: Floats) -> None:
-    flow, speed = data[FLOW], data[SPEED]
-    most = measures.MAX_FLOW_VPH
-    measures.discard(fields, role, flow, flow > most, f"what makes at most {most:,.0f} veh/h")
-    still = (speed == 0) & ~(data[OCCUPANCY] >= 0.5)
-    speed[still & (flow == 0)] = math.nan
-    expected = "a speed above 0 where so many vehicles pass"
-    measures.discard(fields, "speed", speed, still & (flow > 300), expected)
 
 
 def _stated_lanes(fields: Fields, detector: Ints, rows: Ints, interval_s: Floats) -> Floats:

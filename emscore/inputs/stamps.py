@@ -50,6 +50,7 @@ _PERIOD = re.compile(
     r"(.*\d:\d\d(?: ?[ap]m)?)(?: - | ?[–_] ?| to )\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?"
 )
 _SHORT_PERIOD = re.compile(r"(\d\d)(\d\d) ?[-–_] ?\d{4}")
+_DURATION = re.compile(r"pt(\d\d?)h(\d\d)m(\d\d(?:\.\d+)?)s")  # A time of day in an ODS file.
 _YEAR_LAST = re.compile(r"(\w{3} \w{3} \d\d?) (\d\d:.*) (\d{4})")
 
 
@@ -85,6 +86,8 @@ def stamp(value: Any) -> Stamp:
     word = word.lstrip("'")
     if found := _SHORT_PERIOD.fullmatch(word):
         word = f"{found[1]}:{found[2]}"
+    elif found := _DURATION.fullmatch(word):
+        word = ":".join(found.groups())
     elif found := _PERIOD.fullmatch(word):
         word = found[1]
     elif found := _YEAR_LAST.fullmatch(word):

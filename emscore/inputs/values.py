@@ -55,7 +55,7 @@ def text(value: Any) -> str:
 
 def loose_id(value: Any) -> str:
     """An id as another layer may have typed it: case, leading zeros and a final ".0" dropped."""
-    word = text(value).casefold()
+    word = unicodedata.normalize("NFC", text(value)).casefold()
     whole = re.fullmatch(r"0*(\d+?)(?:[.,]0+)?", word)
     return whole[1] if whole else word
 

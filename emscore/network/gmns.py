@@ -63,7 +63,7 @@ def import_gmns(link_file: str, log: Log, progress: Progress) -> Imported:
         table = read_table(path, Path(path).name, schema, log) if path else Table(name, {}, [])
         tables[name] = Fields(table, schema, log if path else Log())
     links, nodes, config = tables["link"], tables["node"], tables["config"]
-    links.require("from_node_id", "to_node_id")
+    links.require("id", "from_node_id", "to_node_id")
     nodes.require("id", "x_coord", "y_coord")
     unit = values.squeeze("".join(config.texts("speed")[:1]))
     if not unit:
@@ -72,7 +72,9 @@ def import_gmns(link_file: str, log: Log, progress: Progress) -> Imported:
     xy = [
         nodes.numbers(axis, -1e9, 1e9, "The node is left out.") for axis in ("x_coord", "y_coord")
     ]
-    where = {name: p for name, p in zip(nodes.ids, np.column_stack(xy)) if np.isfinite(p).all()}
+    where = {
+        name: p for name, p in zip(_keys(nodes, "id"), np.column_stack(xy)) if np.isfinite(p).all()
+    }
     road_rows = list(_roads(links, roads, where, tables["geometry"], progress.part(0.4, 0.9)))
     if not road_rows:
         raise InputError(f"{links.table.name} has no link for cars between two known nodes.")
@@ -80,29 +82,35 @@ def import_gmns(link_file: str, log: Log, progress: Progress) -> Imported:
     kinds = [_CONTROLS.get(values.squeeze(word)) for word in nodes.texts("ctrl_type")]
     node_rows: list[Row] = [
         (wkb.point(*where[name]), [name, kind])
-        for name, kind in zip(nodes.ids, kinds)
+        for name, kind in zip(_keys(nodes, "id"), kinds)
         if kind and name in used
     ]
     turns = list(_turns(tables["movement"], road_rows, where))
     return Imported("".join(config.texts("crs")[:1]), road_rows, node_rows, turns)
 
 
+def _keys(fields: Fields, role: str) -> list[str]:
+    """Ids as text, without the ".0" that a spreadsheet may have added in one of the tables."""
+    return [re.sub(r"^(\d+)[.,]0+$", r"\1", word) for word in fields.texts(role)]
+
+
 def _roads(
     links: Fields, roads: Roads, where: dict[str, Floats], shapes: Fields, progress: Progress
 ) -> Iterator[Row]:
-    shared = dict(zip(shapes.ids, shapes.texts("geometry")))
+    shared = dict(zip(_keys(shapes, "id"), shapes.texts("geometry")))
+    ids, texts = _keys(links, "id"), links.texts("geometry")
     columns = list(
-        zip(*map(links.texts, ("from_node_id", "to_node_id", "geometry", "geometry_id")))
+        zip(*(_keys(links, role) for role in ("from_node_id", "to_node_id", "geometry_id")))
     )
     for row in progress.each(np.flatnonzero(roads.forward | roads.backward).tolist()):
-        start, end, text, shape_id = columns[row]
+        start, end, shape_id = columns[row]
         if start not in where or end not in where:
             missing = end if start in where else start
             links.report(
                 row, "bad_geometry", f"node.csv has no place for its node '{missing}'. Add it."
             )
             continue
-        xy = _vertices(text or shared.get(shape_id, ""))
+        xy = _vertices(texts[row] or shared.get(shape_id, ""))
         if (
             len(xy)
             and np.hypot(*(xy[[0, -1]] - [where[end], where[start]]).T).sum()
@@ -112,7 +120,7 @@ def _roads(
         xy = np.vstack([where[start], xy[1:-1], where[end]])
         two_way = bool(roads.forward[row] and roads.backward[row])
         yield wkb.lines(xy, np.array([0, len(xy)]))[0], [
-            *(roads.ids[row], roads.names[row] or None, NAMES[roads.road_class[row]] or None),
+            *(ids[row], roads.names[row] or None, NAMES[roads.road_class[row]] or None),
             *("no" if two_way else "yes", roads.speed_kmh.item(row)),
             *(roads.lanes.item(row) * (1 + two_way), roads.capacity_vph.item(row)),
             *(roads.volume_vph.item(row), start, end),
@@ -139,7 +147,7 @@ def _turns(movements: Fields, roads: list[Row], where: dict[str, Floats]) -> Ite
     listed = defaultdict[tuple[str, str], dict[str, float]](dict)
     penalties = np.nan_to_num(movements.numbers("penalty", 0, 3600, "It is ignored.")).tolist()
     for source, target, penalty in zip(
-        *map(movements.texts, ("ib_link_id", "ob_link_id")), penalties
+        _keys(movements, "ib_link_id"), _keys(movements, "ob_link_id"), penalties
     ):
         if source in ends:
             start, end, two_way = ends[source]

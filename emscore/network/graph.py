@@ -24,7 +24,14 @@ class Network:
     on an arc is the share of it already driven, from 0 at its `tail` to 1 at its `head`.
     """
 
-    def __init__(self, roads: Roads, lines: Lines, station: Floats, node: Ints) -> None:
+    def __init__(
+        self,
+        roads: Roads,
+        lines: Lines,
+        station: Floats,
+        node: Ints,
+        unsplit: Network | None = None,
+    ) -> None:
         self.roads, self.lines = roads, lines
         used = np.bincount(node) > 0
         self._mark_station, self._mark_node = station, (np.cumsum(used) - 1)[node]
@@ -52,6 +59,10 @@ class Network:
         self.length_m: Floats = self.link_length_m[self.link]
         self.free_s: Floats = 3.6 * self.length_m / roads.speed_kmh[self.road]
         self.arc_count = len(slot)
+        self.whole: Ints = np.arange(len(slot))
+        """The same number for the arcs into which `split` has cut one arc."""
+        if unsplit is not None:
+            self.whole = unsplit.link_arcs[unsplit.link_at(self.link_start)].ravel()[slot]
         freeze(self)
 
     def split(self, stations: Floats) -> Network:
@@ -64,7 +75,7 @@ class Network:
         at = np.searchsorted(self._mark_station, stations)
         nodes = self.node_count + np.arange(len(stations))
         marks = np.insert(self._mark_station, at, stations), np.insert(self._mark_node, at, nodes)
-        return Network(self.roads, self.lines, *marks)
+        return Network(self.roads, self.lines, *marks, self)
 
     def link_at(self, station: Floats) -> Ints:
         return np.maximum(np.searchsorted(self.link_start, station + 1e-7) - 1, 0)

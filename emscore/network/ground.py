@@ -26,7 +26,8 @@ class Ground:
     def __init__(self, crs: str | None, xy: Floats, layer: str) -> None:
         self.crs = crs
         sample = xy[:: len(xy) // 1000 + 1]
-        self._origin = np.median(sample, axis=0)
+        self._origin = np.sort(sample, axis=0)[len(sample) // 2]
+        self._turn = 0.0  # In longitudes, the value that goes once round the earth.
         self._matrix = np.eye(2)
         self._to_degrees = self._geod = None
         if crs:
@@ -49,7 +50,9 @@ class Ground:
             raise InputError(f"{place} look like longitudes and latitudes. {_FIX}")
         self._geod = system.get_geod()
         self._radians = system.geodetic_crs.axis_info[0].unit_conversion_factor
-        if not system.is_geographic:
+        if system.is_geographic:
+            self._turn = 2 * np.pi / unit
+        else:
             self._to_degrees = pyproj.Transformer.from_crs(
                 system, system.geodetic_crs, always_xy=True
             )
@@ -64,6 +67,8 @@ class Ground:
         """Metres east and north of the middle of the data."""
         (a, b), (c, d) = self._matrix
         x, y = xy[..., 0] - self._origin[0], xy[..., 1] - self._origin[1]
+        if self._turn:
+            x = x - self._turn * np.rint(x / self._turn)
         return np.stack([a * x + c * y, b * x + d * y], axis=-1)
 
     def unplane(self, plane: Floats) -> Floats:

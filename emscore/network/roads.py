@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, freeze
-from ..errors import check_range
+from ..errors import InputError, check_range
 from ..inputs import values
 from ..inputs.fields import Fields, IdIndex, Schema
 from ..inputs.log import Log
 from ..inputs.table import Table
 from .classes import CLASSES, MOTORWAY, NOT_A_ROAD, UNKNOWN, class_code
+from .maxspeed import maxspeed_kmh
 
 ROADS: Schema = {
     "id": "road_id link_id osm_id linearid tlid",
@@ -41,6 +42,7 @@ ROADS: Schema = {
     "from_node_id": "init_node",
     "to_node_id": "term_node",
     "other_tags": "",
+    "evidence": "",
 }
 MAX_SPEED_KMH = 300
 
@@ -95,7 +97,7 @@ class Roads:
 
     def find(self, word: str) -> list[int]:
         """The rows with this id or, failing that, with this name."""
-        return self.by_id[word] or self._by_name[word]
+        return (self.by_id[word] or self._by_name[word]) if word else []
 
     @cached_property
     def name_code(self) -> Ints:
@@ -106,6 +108,10 @@ class Roads:
 
 def road_fields(table: Table, log: Log) -> Fields:
     """The road layer by role, with the tags that GDAL packs into `other_tags` as fields."""
+    if {"evidence", "kmh", "flow"} <= set(table.columns):
+        raise InputError(
+            f"{table.name} is a result of Build network. Choose the roads that it was made from."
+        )
     packed = table.columns.get("other_tags")
     if packed is not None:
         tags = [dict(re.findall(r'"([^"]+)"=>"([^"]*)"', str(cell or ""))) for cell in packed]
@@ -172,11 +178,12 @@ def _end_nodes(fields: Fields) -> Ints | None:
         return None
     codes = {"": 0}
     ends = [
-        [codes.setdefault(name, len(codes)) for name in fields.texts(role)]
+        [codes.setdefault(values.loose_id(name), len(codes)) for name in fields.texts(role)]
         for role in ("from_node_id", "to_node_id")
     ]
     if fields.names.get("oneway", "").lower() == "dir_flag":  # −1: drawn from its to-node.
-        ends = np.where(np.array(fields.texts("oneway")) == "-1", ends[::-1], ends).tolist()
+        backwards = [values.loose_id(word).startswith("-1") for word in fields.texts("oneway")]
+        ends = np.where(backwards, ends[::-1], ends).tolist()
     return np.array(ends).T if np.all(ends) else None
 
 
@@ -256,31 +263,6 @@ def _speeds(
             f"class and {guessed:,} the default speed of {settings.default_speed_kmh:g} km/h."
         )
     return np.where(np.isnan(speed), default, speed)
-
-
-_ZONES_KMH = {
-    "urban": 50.0, "rural": 90.0, "motorway": 130.0, "livingstreet": 7.0, "walk": 7.0,
-    "none": 130.0, "bicycleroad": 30.0, "nslsingle": 96.56, "nsldual": 112.65,
-    "signals": math.nan, "variable": math.nan, "unknown": math.nan,
-}  # fmt: skip
-
-
-def maxspeed_kmh(value: Any, plain: float = 1.0, decimal: str = "") -> float:
-    """A speed, also as OpenStreetMap writes it (`DE:urban`, `none`, `50;70`); NaN for none.
-
-    0 and −1 are how many data sets say that the speed is unknown.
-    """
-    if isinstance(value, str):
-        several = re.split(r"[;|]", value)
-        if len(several) > 1:
-            mph = values.KMH_PER_MPH if "mph" in value else plain
-            return min(maxspeed_kmh(word, mph, decimal) for word in several)
-        zone = re.sub(r"^[A-Za-z]{2}(-\w+)?:(zone:?)?", "", value.strip())
-        if values.squeeze(zone) in _ZONES_KMH:
-            return _ZONES_KMH[values.squeeze(zone)]
-        value = zone
-    speed = values.speed_kmh(value, plain, decimal)
-    return math.nan if speed in (0, -plain) else speed
 
 
 def _lanes(value: Any, decimal: str = "") -> float:

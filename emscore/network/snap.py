@@ -157,6 +157,8 @@ def snap(
         distance[hits.point[fine]] = -1.0
         further = np.where(distance > spare_m, np.minimum(distance + extra_m, reach), -1)
         better = index.nearest(points.plane, further, _on_links(points, good), progress)
+        if spare_m < 0:
+            _report_moves(points, distance, better)
         hits = Hits.join([hits.take(~np.isin(hits.point, better.point)), better])
     return _places(points, hits)
 
@@ -177,6 +179,13 @@ def _nearest_fit(points: Points, reach: Floats, progress: Progress) -> Hits:
         points.fields.report(row, "unknown_road", text)
         points.bearing[row], points.has_road[row] = math.nan, False
     return Hits.join([hits.take(~np.isin(hits.point, fitting.point)), fitting])
+
+
+def _report_moves(points: Points, stray_m: Floats, better: Hits) -> None:
+    far = better.take(better.distance_m > stray_m[better.point] + DETOUR_M)
+    for row, away in dict(zip(far.point.tolist(), far.distance_m.tolist())).items():
+        text = f"its nearest road is a stray fragment, so it joins the network {away:.0f} m away."
+        points.fields.report(row, "island", f"{text} Join that road to the others.")
 
 
 def _on_links(points: Points, good: Bools) -> Filter:

@@ -23,9 +23,9 @@ TURNS: Schema = {
     "id": "mvmt_id",
     "from_road": "from from_id from_way from_link ib_link_id",
     "to_road": "to to_id to_way to_link ob_link_id",
-    "kind": "restriction",
+    "kind": "restriction type",
     "delay": "delay_s penalty",
-    "turn": "type",
+    "turn": "",
     "from_bearing": "",
     "to_bearing": "",
 }
@@ -53,7 +53,11 @@ def read_turns(network: Network, table: Table, log: Log, progress: Progress) -> 
     for row, (source, target, side, written) in enumerate(words):
         progress.check()
         kind = kinds[row] or ("" if fields.has("kind") or fields.has("delay") else "no")
-        if row in fields.faults or not (kind or delays[row] > 0):
+        if row in fields.faults:
+            continue
+        if not (kind or written or delays[row] >= 0):
+            fields.report(row, "unmatched_turn", f"it has no kind and no delay. {skipped}")
+        if not (kind or delays[row] > 0):
             continue
         before, after = _meetings(network, source, target)
         if not len(before):

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
@@ -15,14 +14,15 @@ from ..inputs.clock import DAY_S, Clock
 from ..inputs.fields import Fields, Schema
 from ..inputs.log import Log
 from ..inputs.table import Table
-from ..network import wkb
 from ..network.graph import Network
+from ..network.joining import components
 from ..network.roads import MAX_SPEED_KMH, speed_unit
 from ..network.snap import Place, Points
 from ..progress import Progress
 from .periods import Periods, read_periods
 from .settings import TrafficSettings
 from .spans import Spans
+from .zones import Zone, zones_by_part
 
 CLOSURES: Schema = {
     "id": "closure_id",
@@ -35,27 +35,29 @@ CLOSURES: Schema = {
     "direction": "",
 }
 MAX_AWAY_M = 100.0
-BARRIER_M, SCENE_M, BESIDE_M = 0.5, 50.0, 12.0
-"""Half the length that a point closes; how near it a scene counts as inside; and how far beside a
-road a line may be drawn."""
-
-_Zone = tuple[float, float, bool]  # From one station to another, and whether it is a barrier.
+SCENE_M = 50.0
+"""How near a closing point a scene counts as inside it."""
+_TOUCH_M = 1.5
 
 
 @dataclass(frozen=True)
 class Closures:
-    """`spans` are owned by rows. `speed_kmh` is 0 for a row that closes the road. A place in a
-    row's `inner` spans counts as inside it."""
+    """One entry for each part of each feature. `speed_kmh` is 0 for one that closes the road.
+
+    A place in an entry's `inner` spans counts as inside it. Entries that touch share a `cordon`.
+    """
 
     ids: list[str]
     speed_kmh: Floats
     periods: Periods
     spans: Spans
     inner: Spans
+    cordon: Ints
 
     @staticmethod
     def none() -> Closures:
-        return Closures([], np.zeros(0), Periods.always(0), Spans.of([]), Spans.of([]))
+        empty = Spans.of([])
+        return Closures([], np.zeros(0), Periods.always(0), empty, empty, empty.owner)
 
     @cached_property
     def arcs(self) -> frozenset[int]:
@@ -69,7 +71,7 @@ class Closures:
         return found
 
     def holding(self, place: Place, instant: float | None = None) -> frozenset[int]:
-        """The closures that a trip from or to this place may drive in, because it is inside them.
+        """The closures that a trip from or to this place may drive in, as it is in their cordon.
 
         A junction is inside only if all its arms are, so the end of a closed street is not. Given
         the trip's `instant`, closures that are over or more than a day ahead are left out.
@@ -80,13 +82,14 @@ class Closures:
             {row for low, high, row in self._inner_by_arc.get(arc, ()) if low <= share <= high}
             for arc, share in place.arrive + place.leave
         ]
-        periods = self.periods
+        if not all(rows):
+            return frozenset()
+        periods, current = self.periods, np.ones(len(self.ids), dtype=bool)
+        if instant is not None:
+            current = periods.daily | ((periods.start - DAY_S < instant) & (instant < periods.end))
+        inside = [row for row in set().union(*rows) if current[row]]
         return frozenset(
-            row
-            for row in (set().union(*rows) if all(rows) else ())
-            if instant is None
-            or periods.daily[row]
-            or periods.start[row] - DAY_S < instant < periods.end[row]
+            np.flatnonzero(np.isin(self.cordon, self.cordon[inside]) & current).tolist()
         )
 
 
@@ -106,29 +109,56 @@ def read_closures(
     points, reach_m = Points(network, fields), min(settings.max_snap_m, MAX_AWAY_M)
     spans: list[tuple[int, float, float, int]] = []
     inner: list[tuple[int, float, float, int]] = []
+    rows: list[int] = []
     for row in progress.each([row for row in range(len(fields)) if row not in undated]):
-        zones = [] if points.unknown_road[row] else list(_zones(points, row, reach_m, progress))
         before = len(spans)
-        for arc, low, high, barrier in _on_arcs(points, row, zones):
-            if speed[row] > 0:
-                spans.append((arc, 0, 1, row) if barrier else (arc, low, high, row))
-                continue
-            spans.append((arc, low, high, row))
-            if barrier:  # On a one-way link there is no other way in or out.
-                one_way = network.link_arcs[network.link[arc]].min() < 0
-                near = SCENE_M / network.length_m[arc] + one_way
-                low, high = max(low - near, min(low, 1e-6)), min(high + near, max(high, 1 - 1e-6))
-            inner.append((arc, low, high, row))
+        for zones in (
+            () if points.unknown_road[row] else zones_by_part(points, row, reach_m, progress)
+        ):
+            entry = len(rows)
+            rows.append(row)
+            for arc, low, high, barrier in _on_arcs(points, row, zones):
+                spans.append(
+                    (arc, 0, 1, entry) if barrier and speed[row] else (arc, low, high, entry)
+                )
+                if barrier:  # On a one-way link there is no other way in or out.
+                    one_way = network.link_arcs[network.link[arc]].min() < 0
+                    near = SCENE_M / network.length_m[arc] + one_way
+                    low = max(low - near, min(low, 1e-6))
+                    high = min(high + near, max(high, 1 - 1e-6))
+                if not speed[row]:
+                    inner.append((arc, low, high, entry))
         if len(spans) == before:
             cause = "it touches no road. Move it onto one."
             if points.unknown_road[row] or not points.located[row]:
                 cause = points.why_not(row, reach_m)
             fields.report(row, "unmatched_closure", f"{cause} It is left out.")
-    return Closures(fields.ids, speed, periods, Spans.of(spans), Spans.of(inner))
+    every, taken = Spans.of(spans), np.array(rows, dtype=np.int64)
+    cordon = _cordons(network, every.take(speed[taken][every.owner] == 0), len(rows))
+    ids = [fields.ids[row] for row in rows]
+    return Closures(ids, speed[taken], periods.take(taken), every, Spans.of(inner), cordon)
+
+
+def _cordons(network: Network, spans: Spans, count: int) -> Ints:
+    """The same number for closures that touch, on a link or at a node."""
+    start, end = np.sort([network.station(spans.arc, edge) for edge in spans[1:3]], axis=0)
+    order = np.argsort(start)
+    start, end, owner, link = (
+        start[order],
+        end[order],
+        spans.owner[order],
+        network.link[spans.arc[order]],
+    )
+    touch = (link[1:] == link[:-1]) & (start[1:] <= np.maximum.accumulate(end)[:-1] + _TOUCH_M)
+    at_node = np.column_stack([start - network.link_start[link], network.link_end[link] - end])
+    span, side = np.nonzero(at_node <= _TOUCH_M)
+    nodes = count + np.unique(network.link_nodes[link[span], side], return_inverse=True)[1]
+    pairs = np.r_[owner[1:][touch], owner[span]], np.r_[owner[:-1][touch], nodes]
+    return components(count + len(nodes) + 1, *pairs)[:count]
 
 
 def _on_arcs(
-    points: Points, row: int, zones: list[_Zone]
+    points: Points, row: int, zones: list[Zone]
 ) -> Iterator[tuple[int, float, float, bool]]:
     network = points.network
     start, end, barrier = np.array(zones, dtype=float).reshape(-1, 3).T
@@ -140,100 +170,3 @@ def _on_arcs(
     index, arc = index[keep], arc[keep]
     low, high = np.sort([network.share(arc, edge[index]) for edge in (start, end)], axis=0)
     return zip(arc.tolist(), low.tolist(), high.tolist(), (barrier[index] > 0).tolist())
-
-
-def _zones(points: Points, row: int, reach_m: float, progress: Progress) -> Iterator[_Zone]:
-    network = points.network
-    shapes = points.fields.table.shapes
-    parts = wkb.decode([shapes[row]] if shapes else [])
-    if not len(parts.row) and points.roads[row]:
-        for link in np.flatnonzero(np.isin(network.link_road, points.roads[row])).tolist():
-            yield network.link_start[link], network.link_end[link], False
-    plane = [network.lines.ground.plane(parts.vertices(k)) for k in range(len(parts.row))]
-    for k, kind in enumerate(parts.kind.tolist()):
-        if kind == wkb.POINT or len(plane[k]) < 2:
-            hits = network.lines.index.nearest(
-                plane[k],
-                np.array([reach_m]),
-                lambda hits: points.fits(hits._replace(point=hits.point + row)),
-            )
-            for station in hits.station:
-                yield _barrier(network, station)
-        elif kind == wkb.LINE:
-            yield from _along(network, plane[k], progress)
-        elif kind == wkb.RING and len(plane[k]) > 2:
-            holes = np.cumprod(parts.kind[k + 1 :] == wkb.HOLE).sum()
-            area = _polygon(plane[k], plane[k + 1 : k + 1 + holes])
-            for start, end, _ in _inside(network, area, progress):
-                yield start, end, False
-
-
-def _polygon(shell: Floats, holes: list[Floats]) -> Any:
-    from shapely.geometry import LineString, Polygon
-    from shapely.ops import polygonize, unary_union
-
-    def face(ring: Floats) -> Any:  # Noding the ring first mends a bow tie.
-        return unary_union(list(polygonize(unary_union(LineString([*ring, ring[0]])))) or Polygon())
-
-    area = face(shell)
-    for hole in holes:
-        area = area.difference(face(hole))
-    return area
-
-
-def _barrier(network: Network, station: float) -> _Zone:
-    link = network.link_at(np.array([station]))[0]
-    start, end = network.link_start[link], network.link_end[link]
-    return max(station - BARRIER_M, start), min(station + BARRIER_M, end), True
-
-
-def _along(network: Network, plane: Floats, progress: Progress) -> list[_Zone]:
-    """The roads that a line follows; if it follows none, it is a barrier across those it meets."""
-    from shapely.geometry import LineString, Point
-
-    line, zones = LineString(plane), list[_Zone]()
-    for width in (BARRIER_M, BESIDE_M):
-        zones, strip = [], line.buffer(width, cap_style=2)
-        for start, end, piece in _inside(network, strip, progress):
-            link = network.link_at(np.array([(start + end) / 2]))[0]
-            a, b = (line.project(Point(piece.coords[k])) for k in (0, -1))
-            enough = min(
-                15, (network.link_end[link] - network.link_start[link]) / 2, line.length / 2
-            )
-            if (
-                abs(a - b) >= 0.7 * piece.length or piece.length > 5 * width
-            ) and end - start >= enough:
-                zones.append((start, end, False))
-        if sum(end - start for start, end, _ in zones) >= 0.8 * line.length:
-            break
-    crossed = () if zones else _inside(network, line.buffer(0.05), progress)
-    return zones or [_barrier(network, (start + end) / 2) for start, end, _ in crossed]
-
-
-def _inside(network: Network, area: Any, progress: Progress) -> Iterator[tuple[float, float, Any]]:
-    """The parts of links in an area on the plane: two stations, and the part as a line."""
-    from shapely.geometry import LineString
-    from shapely.prepared import prep
-
-    if area.is_empty:
-        return
-    corners = np.reshape(area.bounds, (2, 2))
-    radius = float(np.hypot(*np.ptp(corners, axis=0))) / 2
-    hits = network.lines.index.within(corners.mean(axis=0, keepdims=True), radius)
-    spanned = network.lines.station[hits.vertex], network.lines.station[hits.vertex + 1]
-    links: Ints = network.links_between(*spanned)
-    xy, first = network.lines.trace(network.link_start[links], network.link_end[links])
-    plane, prepared = network.lines.ground.plane(xy), prep(area)
-    for k, link in enumerate(links.tolist()):
-        progress.check()
-        line = LineString(plane[first[k] : first[k + 1]])
-        if not prepared.intersects(line):
-            continue
-        start, end = network.link_start[link], network.link_end[link]
-        cut = line if prepared.covers(line) else line.intersection(area)
-        for piece in getattr(cut, "geoms", [cut]):
-            if piece.length > 0.02 or piece is line:
-                middle = line.project(piece.interpolate(0.5, normalized=True))
-                edges = (middle + np.array([-0.5, 0.5]) * piece.length) / line.length
-                low, high = start + np.clip(np.round(edges, 9), 0, 1) * (end - start)
-                yield low, high, piece

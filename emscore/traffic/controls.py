@@ -6,15 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Floats, Groups, Ints
+from ..errors import InputError
 from ..inputs import values
 from ..inputs.clock import Clock
 from ..inputs.fields import Fields, Schema
 from ..inputs.log import Log
 from ..inputs.table import Table
+from ..network.classes import MOTORWAY
 from ..network.graph import Network
+from ..network.segments import Hits
 from ..network.snap import ON_ROAD_M, Points
-from .junctions import junction_near, merge_signals, storage_m
+from .junctions import junction_near, junctions_around, merge_signals, storage_m
 from .periods import Periods, read_periods
 
 NODES: Schema = {
@@ -29,6 +32,7 @@ NODES: Schema = {
     "direction": "bearing",
     "start": "start_time",
     "end": "end_time",
+    "max_s": "",
 }
 KINDS = ("plain", "signal", "stop", "ramp")
 PLAIN, SIGNAL, STOP, RAMP = range(4)
@@ -83,9 +87,13 @@ class Controls:
 def read_controls(
     network: Network, table: Table, max_snap_m: float, clock: Clock, log: Log
 ) -> Controls:
+    if {"delay_s", "max_s"} <= set(table.columns):
+        raise InputError(
+            f"{table.name} is a result of Build network. Choose the nodes that it was made from."
+        )
     fields = Fields(table, NODES, log)
     default = "The default is used."
-    green = fields.numbers("green", 0.01, 1, default, values.share)
+    green = fields.numbers("green", 0.03, 1, default, values.share)
     saturation = fields.numbers("saturation", 100, 10_000, default)
     room = fields.numbers("max_queue", 0, 10_000, default)
     delay = fields.numbers("delay", 0, 3600, default, values.seconds)
@@ -136,7 +144,16 @@ def _locate(
     """The network split at the controls, each row's node, and for a stop sign on one arm of a
     junction a station on that arm (else −1)."""
     network, fields = points.network, points.fields
-    hits = network.lines.index.nearest_one(points.plane, reach_m, points.fits)
+
+    def on_street(hits: Hits) -> Bools:
+        """A signal or stop beside a motorway belongs to the street above or below it."""
+        road_class = network.roads.road_class[network.link_road[network.link_at(hits.station)]]
+        beside = (hits.distance_m > ON_ROAD_M) & np.isin(kind[hits.point], (SIGNAL, STOP))
+        return points.fits(hits) & ~(beside & (road_class == MOTORWAY))
+
+    hits = network.lines.index.nearest_one(points.plane, reach_m, on_street)
+    rest = np.where(np.isin(np.arange(len(kind)), hits.point)[:, None], np.nan, points.plane)
+    hits = Hits.join([hits, network.lines.index.nearest_one(rest, reach_m, points.fits)])
     hits = hits.take(~points.unknown_road[hits.point])
     for row in np.setdiff1d(np.flatnonzero(matters), hits.point).tolist():
         fields.report(row, "unmatched_node", f"{points.why_not(row, reach_m)} It is left out.")
@@ -178,7 +195,22 @@ def _approaches(
         text = "no approach there fits its road and direction, so it is left out. Correct them."
         points.fields.report(lost, "unmatched_node", text)
     row, arc = row[keep], arc[keep]
+
     rows = np.flatnonzero(whole_signal)
-    index, entry = merge_signals(network, node[rows])
-    precedence = np.r_[1 + 3 * narrow[row], network.head[entry] == node[rows[index]]]
+    hits = network.lines.index.nearest_one(points.plane[rows], ON_ROAD_M)
+    off_road = np.delete(rows, hits.point)
+    index, around = junctions_around(network, points.plane[off_road])
+    rows, nodes = np.r_[rows, off_road[index]], np.r_[node[rows], around]
+    named = kind[row] == SIGNAL
+    junction, inside = merge_signals(network, np.r_[nodes, node[row[named]]])
+    entries = np.flatnonzero(~inside)
+    index, entry = Groups(junction[network.head[entries]], len(junction)).expand(junction[nodes])
+    entry = entries[entry]
+    # A named approach inside a junction is dropped if every way into that has a signal already.
+    unpaid = np.setdiff1d(entries, np.r_[entry, arc[named]])
+    keep = ~(named & inside[arc]) | np.isin(
+        junction[network.head[arc]], junction[network.head[unpaid]]
+    )
+    row, arc = row[keep], arc[keep]
+    precedence = np.r_[1 + 3 * narrow[row], network.head[entry] == nodes[index]]
     return np.r_[row, rows[index]], np.r_[arc, entry], precedence

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..inputs.clock import Clock
+from ..inputs.clock import DAY_S, Clock
 from .closures import Closures
 from .detectors import Sites
 from .links import Links, SiteState
@@ -129,7 +129,7 @@ class Costs:
     def link_s(
         self, arc: int, start: float, end: float, instant: float, exempt: Exempt = NOWHERE
     ) -> float:
-        """Seconds from the share `start` of an arc to `end`; infinite if closed for good."""
+        """Seconds from the share `start` of an arc to `end`; infinite if it stays closed."""
         slot = self.slot_of[arc]
         if slot < 0:
             return self.fixed_link_s[arc] * (end - start)
@@ -147,13 +147,15 @@ class Costs:
                 yield piece, part
 
     def piece_s(self, piece: int, part: float, instant: float, exempt: Exempt) -> float:
-        """Seconds for a part of a piece. At a closure the ambulance waits until it is lifted."""
+        """Seconds for a part of a piece. At a closure the ambulance waits, for up to a day."""
         total, waits, periods = 0.0, 0, self.closures.periods
         while instant < math.inf and waits < _MOST_WAITS:
             now = self.slice(instant)
             blocking = now.closed[piece] - exempt if piece in now.closed else None
             if blocking:
                 lifted = periods.take(np.array(list(blocking))).steady(instant, self.clock)[1]
+                if lifted - instant > DAY_S:
+                    break
                 total, instant, waits = total + lifted - instant, lifted, waits + 1
                 continue
             left, whole = now.end - instant, now.piece_s[piece]

@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, least_per_group
+from ..arrays import Bools, Floats, Groups, Ints, least_per_group
 from ..errors import InputError
-from ..inputs import values
+from ..inputs import measures, values
 from ..inputs.fields import Fields, IdIndex, Schema
 from ..inputs.log import Log, Problem
 from ..inputs.readings import Readings
 from ..inputs.table import Table
+from ..network.classes import RAMP
 from ..network.graph import Network
-from ..network.roads import MAX_SPEED_KMH, speed_unit
+from ..network.roads import speed_unit
+from ..network.segments import Hits
 from ..network.snap import Points
 from .series import Series
 from .settings import TrafficSettings
@@ -106,17 +108,18 @@ def read_sites(
     fields = Fields(table, DETECTORS, log)
     ignored = "The value is ignored."
     in_kmh = partial(values.speed_kmh, plain=speed_unit(fields, settings.speed_unit_kmh))
-    flow = fields.numbers("flow", 0, 30_000, ignored)
-    speed = fields.numbers("speed", 0, MAX_SPEED_KMH, ignored, in_kmh)
+    flow = fields.numbers("flow", 0, 1e6, ignored)
+    measures.discard(fields, "flow", flow, np.isin(flow, measures.FAULT_CODES), "no fault code")
+    speed = fields.numbers("speed", 0, measures.MAX_SPEED_KMH, ignored, in_kmh)
     occupancy = fields.numbers("occupancy", 0, 100, ignored)
     occupancy /= 100 if (occupancy > 1).any() else 1
-    speed[(speed == 0) & ~(flow > 0) & ~(occupancy > 0)] = math.nan  # Nothing passed.
+    measures.discard_faults(fields, "flow", flow, speed, occupancy)
     jammed = np.array(fields.parsed("jammed", lambda v: float(values.flag(v)), math.nan, ignored))
     section = fields.flags("section", False, "It counts as a spot detector.")
     stream = np.full(len(fields), -1) if series is None else _streams(fields, series.readings)
     silent = (stream < 0) & np.isnan(flow) & np.isnan(speed)
     for row in np.flatnonzero(silent).tolist():
-        text = "it has no readings and no flow or speed of its own. Check its id."
+        text = "it has no readings and no usable flow or speed of its own. Check its id."
         fields.report(row, "silent_detector", text)
     row, arc, share = _attach(Points(network, fields), ~silent, section, settings.max_snap_m)
     snapshot = Observed(flow[row], speed[row], occupancy[row], jammed[row], row < 0)
@@ -169,19 +172,30 @@ def _attach(
     for row in np.setdiff1d(np.flatnonzero(wanted), hits.point).tolist():
         text = f"{points.why_not(row, reach[row])} It is left out."
         points.fields.report(row, "unmatched_detector", text)
+    hits = hits.take(_through_road(network, hits))
+    # At a node inside a line, the link that ends there is served like the one that starts there.
+    inside = hits.station - 1e-6 > network.lines.start[network.lines.line_at(hits.station)]
+    hits = Hits.join([hits, hits._replace(station=hits.station - 1e-6).take(inside)])
     index, arc, share = network.arcs_at(hits.station)
     row = hits.point[index]
     keep = points.heads(row, arc, hits.station[index])
-    # On a node it serves one road: the nearest line's, and what runs in line with that.
-    closest = least_per_group(hits.point, hits.distance_m)
-    lead = np.zeros(len(plane))
-    lead[hits.point[closest]] = network.lines.bearing_at(hits.station[closest])
-    keep &= (
-        np.abs(np.sin(np.radians(network.lines.bearing_at(hits.station[index]) - lead[row]))) < 0.1
-    )
     row, arc, share = row[keep], arc[keep], share[keep]
     once = np.unique(row * network.arc_count + arc, return_index=True)[1]
     return _whole_lines(network, row[once], arc[once], share[once], section)
+
+
+def _through_road(network: Network, hits: Hits) -> Bools:
+    """Of the roads at a junction, a detector serves one: no ramp if it can, then one that runs
+    through, then the quickest."""
+    link = network.link_at(hits.station)
+    road, bearing = network.link_road[link], network.lines.bearing_at(hits.station)
+    ramp = network.roads.road_class[road] == RAMP
+    one, other = Groups(hits.point, hits.point.max(initial=0) + 1).expand(hits.point)
+    in_line = np.abs(np.sin(np.radians(bearing[one] - bearing[other]))) < 0.25
+    in_line &= ramp[one] == ramp[other]
+    through = np.bincount(one, in_line & (hits.vertex[one] != hits.vertex[other]), len(link)) > 0
+    lead = least_per_group(hits.point, 2000 * ramp - 1000 * through - network.roads.speed_kmh[road])
+    return np.bincount(other, in_line & np.isin(one, lead), len(link)) > 0
 
 
 def _whole_lines(

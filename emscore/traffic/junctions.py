@@ -7,12 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Groups, Ints
+from ..arrays import Bools, Floats, Ints
 from ..network.graph import Network
 
-STOP_LINE_M = 25.0
+STOP_LINE_M = 35.0
 """A control this near a junction, along the road, is that junction's."""
-SIGNAL_GAP_M, JUNCTION_M = 40.0, 100.0
+SIGNAL_GAP_M, JUNCTION_M = 50.0, 150.0
 """Signals this near each other along the road are one junction, up to this extent."""
 
 
@@ -40,28 +40,38 @@ def junction_near(network: Network, station: float) -> tuple[int, int]:
     return min(found)[1:]
 
 
-def merge_signals(network: Network, nodes: Ints) -> tuple[Ints, Ints]:
-    """For signals at these nodes, every (position in `nodes`, arc that enters its junction).
-
-    Arcs inside a junction are left out, so that a vehicle pays once, on the way in.
-    """
+def junctions_around(network: Network, plane: Floats) -> tuple[Ints, Ints]:
+    """For points off the road, as in the middle of a roundabout or between two carriageways: every
+    (position, junction node about as near as the nearest)."""
+    nodes = np.flatnonzero(network.degree > 2) if len(plane) else np.arange(0)
     if not len(nodes):
         return nodes, nodes
-    signals = set(nodes.tolist())
-    members: dict[int, set[int]] = {}
+    from scipy.spatial import cKDTree
+
+    tree = cKDTree(network.lines.ground.plane(network.node_xy[nodes]))
+    away, near = tree.query(plane, k=8, distance_upper_bound=STOP_LINE_M)
+    index, rank = np.nonzero((away <= 1.5 * away[:, :1] + 2) & (away < np.inf))
+    return index, nodes[near[index, rank]]
+
+
+def merge_signals(network: Network, nodes: Ints) -> tuple[Ints, Bools]:
+    """For signals at these nodes: the same number for all the nodes of one junction, and whether
+    each arc lies inside one. A vehicle pays once, on the way in."""
+    junction, members = np.arange(network.node_count), dict[int, set[int]]()
     near = np.unique(network.tail[network.length_m <= SIGNAL_GAP_M])
-    paths = [p for n in np.intersect1d(nodes, near).tolist() for p in _paths(network, n, signals)]
-    plane = network.lines.ground.plane(network.node_xy) if paths else np.zeros((0, 2))
-    for _, path in sorted(paths):
-        joined = set(path).union(*(members.get(node, ()) for node in path))
-        if np.hypot(*np.ptp(plane[list(joined)], axis=0)) <= JUNCTION_M:
-            members.update(dict.fromkeys(joined, joined))
-    junction = np.arange(network.node_count)
+    ends = set(nodes.tolist())
+    # The second round takes in the nodes of short ways out of a junction and back into it.
+    for merging in (True, False):
+        starts = np.intersect1d(list(ends), near).astype(np.int64).tolist()
+        for _, path in sorted(p for node in starts for p in _paths(network, node, ends)):
+            joined = set(path).union(*(members.get(node, ()) for node in path))
+            extent = np.ptp(network.lines.ground.plane(network.node_xy[list(joined)]), axis=0)
+            if np.hypot(*extent) <= JUNCTION_M if merging else path[-1] in members[path[0]]:
+                members.update(dict.fromkeys(joined, joined))
+        ends = set(members)
     junction[list(members)] = [min(joined) for joined in members.values()]
-    into = junction[network.head]
-    entries = np.flatnonzero((junction[network.tail] != into) | (network.length_m > JUNCTION_M))
-    index, entry = Groups(into[entries], network.node_count).expand(junction[nodes])
-    return index, entries[entry]
+    inside = junction[network.tail] == junction[network.head]
+    return junction, inside & (network.length_m <= JUNCTION_M)
 
 
 def _paths(network: Network, start: int, signals: set[int]) -> Iterator[tuple[float, list[int]]]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +12,11 @@ from ..arrays import Bools, Floats, Ints
 from ..inputs.clock import DAY_S, Clock
 from ..inputs.fields import Fields
 from ..inputs.times import read_times
+
+_ROLES = "start", "end", "start_date", "end_date"
+_NO_LIMIT = re.compile(
+    r"^(0001|1753|1900|2999|3000|9999)[-/.]\d\d?[-/.]|[-/.]\d\d?[-/.](1900|2999|9999)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -53,9 +59,21 @@ class Periods:
 
 
 def read_periods(fields: Fields, clock: Clock, instead: str) -> Periods:
-    """The `start` and `end` of each row. An end that is a date alone includes that day."""
-    if not (fields.has("start") or fields.has("end")):
+    """The `start` and `end` of each row. An end that is a date alone includes that day, and a year
+    such as 1900 or 9999 stands for no limit."""
+    names = [fields.names[role] for role in _ROLES if fields.has(role)]
+    if not names:
         return Periods.always(len(fields))
+    columns = {
+        name: [None if _NO_LIMIT.search(str(v)) else v for v in fields.table.columns[name]]
+        for name in names
+    }
+    fields.table = replace(fields.table, columns={**fields.table.columns, **columns})
+    if len(names) == len(_ROLES):
+        fields.log.note(
+            f"{fields.table.name}: a date and a time make one unbroken period. For the same hours "
+            "every day, give times without dates."
+        )
     start, end = (read_times(fields, r, clock, instead, f"{r}_date") for r in ("start", "end"))
     begin = start.seconds
     finish = np.where(end.date_only, clock.instants(clock.walls(end.seconds) + DAY_S), end.seconds)

@@ -73,35 +73,45 @@ class Pricer:
             arc[known], self._volume[known]
         )
         site_arc = np.r_[sites.arc, 0][pieces.site]
-        self._own = (pieces.site >= 0) & (site_arc == arc)
+        self._own = (pieces.site >= 0) & (network.whole[site_arc] == network.whole[arc])
         self._section = np.flatnonzero(self._own & np.r_[sites.section, False][pieces.site])
+        # Where one of a link's detectors is silent, the one beside it stands in.
+        self._stand_in = np.full(len(arc), -1)
+        pair = np.flatnonzero(self._own[1:] & self._own[:-1] & (arc[1:] == arc[:-1]))
+        pair = pair[pieces.site[pair] != pieces.site[pair + 1]]
+        self._stand_in[pair], self._stand_in[pair + 1] = pieces.site[pair + 1], pieces.site[pair]
+        self._shared = np.flatnonzero(self._stand_in >= 0)
         # A neighbour lends its slowness, but a ramp's detectors lend their speeds.
         site_kmh = network.roads.speed_kmh[network.road[site_arc]]
         self._lent_s = np.where(pieces.stretch >= 0, 3.6 * self.length_m / site_kmh, self._limit_s)
 
     def price(self, state: SiteState, rules_on: Bools) -> Prices:
         pieces = self.pieces
-        traffic_s = self._lent_s * state.slowness[pieces.site]
+        slowness = state.slowness[pieces.site]
+        silent = self._shared[np.isnan(slowness[self._shared])]
+        slowness[silent] = state.slowness[self._stand_in[silent]]
+        traffic_s = self._lent_s * slowness
         traffic_s = np.where(np.isnan(traffic_s), self._usual_s, traffic_s)
         excess_s = np.minimum(traffic_s, self._crawl_s) - self._free_s
-        approaches = self._approaches(state, rules_on)
+        approaches, preempted = self._approaches(state, rules_on)
         delay_s = np.zeros(len(pieces.arcs))
         delay_s[approaches.slot] = approaches.wait_s + approaches.cross_s
-        # A speed measured over the whole link already holds the junction's delay.
+        # A speed measured over the whole link already holds the delay of other traffic.
         whole = self._section[state.measured[pieces.site[self._section]]]
         if len(whole):
             slot, over = pieces.slot[whole], np.maximum(excess_s[whole], 0)
             total = np.maximum(np.bincount(slot, over)[slot], 1e-12)
             excess_s[whole] -= over * np.minimum(delay_s[slot] / total, 1)
         share = self._driving.signal_share
-        approaches = approaches._replace(
-            wait_s=share * approaches.wait_s, cross_s=share * approaches.cross_s
-        )
-        return Prices(self._driven_s(excess_s), share * delay_s, approaches)
+        wait_s, cross_s = share * approaches.wait_s * ~preempted, share * approaches.cross_s
+        delay_s[approaches.slot] = wait_s + cross_s
+        approaches = approaches._replace(wait_s=wait_s, cross_s=cross_s)
+        return Prices(self._driven_s(excess_s), delay_s, approaches)
 
     def least_s(self, least_slowness: Floats) -> Floats:
         """A bound below every piece's time, given one below every site's slowness."""
-        traffic_s = np.fmin(self._lent_s * least_slowness[self.pieces.site], self._free_s)
+        slowness = np.fmin(least_slowness[self.pieces.site], least_slowness[self._stand_in])
+        traffic_s = np.fmin(self._lent_s * slowness, self._free_s)
         return self._driven_s(traffic_s - self._free_s)
 
     def _driven_s(self, excess_s: Floats) -> Floats:
@@ -123,7 +133,8 @@ class Pricer:
         kind = np.where(np.isnan(state.slowness[pieces.site]), usual, read)
         return np.minimum.reduceat(kind, pieces.first[:-1]) if len(kind) else kind
 
-    def _approaches(self, state: SiteState, rules_on: Bools) -> Approaches:
+    def _approaches(self, state: SiteState, rules_on: Bools) -> tuple[Approaches, Bools]:
+        """The approaches as other traffic meets them, and where the ambulance need not wait."""
         chosen = np.flatnonzero(rules_on)
         chosen = chosen[run_starts(self._rule_slot[chosen])]
         rules, slot = self.rules.take(chosen), self._rule_slot[chosen]
@@ -133,8 +144,8 @@ class Pricer:
         return Approaches(
             slot,
             rules.row,
-            np.where(fixed, rules.fixed_s, np.where(rules.preempt, 0, queue.wait_s)),
+            np.where(fixed, rules.fixed_s, queue.wait_s),
             np.where(fixed, 0, queue.cross_s),
             np.where(fixed, np.nan, queue.length),
             np.where(fixed, np.nan, queue.rho),
-        )
+        ), rules.preempt & ~fixed

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, least_per_group, run_starts
+from ..arrays import Bools, Floats, Groups, Ints, least_per_group, run_starts
 from ..network.classes import MOTORWAY
 from ..network.graph import Network
 from ..progress import Progress
@@ -35,16 +35,20 @@ def governed_spans(
 ) -> Spans:
     """Spans that do not overlap, owned by sites. Each place goes to the nearest site on its own
     arc or, on an arc with no site and no volume, to the nearest within reach along the road."""
-    claims = [(sites.arc, sites.share * network.length_m[sites.arc], np.arange(len(sites.arc)))]
+    site, arc = Groups(network.whole, network.arc_count).expand(network.whole[sites.arc])
+    ends = network.station(arc, 0.0), network.station(arc, 1.0)
+    share = (network.station(sites.arc, sites.share)[site] - ends[0]) / (ends[1] - ends[0])
+    claims, free = [(arc, share * network.length_m[arc], site)], ~has_volume
+    free[arc] = False
     for downstream in (True, False):
         away, site = _lend(network, sites, reach_m, downstream, progress)
-        arc = np.flatnonzero((site >= 0) & ~has_volume)
+        arc = np.flatnonzero((site >= 0) & free)
         at = -away[arc] if downstream else network.length_m[arc] + away[arc]
         claims.append((arc, at, site[arc]))
     arc, at, site = map(np.concatenate, zip(*claims))
     order = np.lexsort((at, arc))
     arc, at, site = arc[order], at[order], site[order]
-    reach = np.where(sites.arc[site] == arc, np.inf, reach_m)
+    reach = np.where(network.whole[sites.arc[site]] == network.whole[arc], np.inf, reach_m)
     first = run_starts(arc)
     low = np.maximum(np.where(first, -np.inf, (at + np.roll(at, 1)) / 2), at - reach)
     high = np.minimum(np.where(np.roll(first, -1), np.inf, (at + np.roll(at, -1)) / 2), at + reach)

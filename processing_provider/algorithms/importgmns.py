@@ -25,7 +25,9 @@ class ImportGmns(Algorithm):
     keywords = "link node movement csv model"
 
     def declare(self) -> Iterator[Any]:
-        links = QgsProcessingParameterFile("INPUT", "Link table", fileFilter="CSV files (*.csv)")
+        links = QgsProcessingParameterFile(
+            "INPUT", "Link table", fileFilter="CSV files (*.csv *.CSV);;All files (*.*)"
+        )
         yield described(links, "The network's link.csv, with node.csv and the rest beside it.")
         crs = QgsProcessingParameterCrs("CRS", "CRS of the coordinates", optional=True)
         yield described(crs, "Only needed where config.csv gives none, or a wrong one.")

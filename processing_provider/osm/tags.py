@@ -6,8 +6,7 @@ import re
 from collections.abc import Mapping
 from statistics import harmonic_mean
 
-from ...emscore.inputs import values
-from ...emscore.network.roads import maxspeed_kmh
+from ...emscore.network.maxspeed import maxspeed_kmh
 
 Tags = Mapping[str, str]
 
@@ -31,27 +30,6 @@ _BLOCKS = _words(
 )
 _ONEWAY = {"yes": "yes", "true": "yes", "1": "yes", "-1": "-1", "reverse": "-1"}
 _ONEWAY.update(dict.fromkeys(("no", "false", "0", "alternating"), "no"), reversible="reversible")
-
-# Limits that a tag such as `DE:rural` implies, in km/h: for each kind of road, by country.
-_MPH = values.KMH_PER_MPH
-_IMPLIED: dict[str, dict[float, str]] = {
-    "urban": {60: "by kz ru", 30: "be-bru", 30 * _MPH: "gb uk"},
-    "rural": {
-        70: "be-vlg se",
-        80: "ch dk fi fr ie nl no",
-        90: "be be-wal bg by cz ee es gr hr hu it lt lv pl pt ro rs ru si sk tr ua",
-        100: "at de nz za",
-    },
-    "nsl_restricted": {30 * _MPH: "gb uk"},
-    "trunk": {100: "at ch ro", 110: "cz fr hu it"},
-    "motorway": {
-        110: "by ru se",
-        120: "be ch es fi ie pt za",
-        130: "at cz dk fr hr hu it nl ro si sk ua",
-        140: "bg pl",
-        70 * _MPH: "gb uk",
-    },
-}
 
 
 def _first(tags: Tags, *keys: str) -> str:
@@ -125,20 +103,11 @@ def speed_kmh(tags: Tags) -> float | None:
 
 def limit_kmh(text: str) -> float | None:
     """A `maxspeed` value; of several, the lowest. None for "signals" and the like."""
-    limits = [_one_limit(part.strip(), "mph" in text) for part in re.split(r"[;|]", text.lower())]
-    return min((float(limit) for limit in limits if 0 < limit <= 200), default=None)
-
-
-def _one_limit(text: str, mph: bool) -> float:
-    country, _, kind = text.partition(":")
-    plain = _MPH if mph or country in ("gb", "uk", "us") else 1
-    for limit, countries in _IMPLIED.get(kind, {}).items():
-        if country in countries.split():
-            return limit
     try:
-        return maxspeed_kmh(text, plain)
+        limit = maxspeed_kmh(text)
     except ValueError:
-        return 0
+        return None
+    return limit if 0 < limit <= 200 else None
 
 
 def _whole(text: str) -> int | None:

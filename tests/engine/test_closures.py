@@ -82,3 +82,54 @@ def test_a_closure_that_cannot_be_used_is_reported():
     closures = [(500, 250), (M, {"start": "2026-03-03 09:00", "end": "2026-03-03 08:00"})]
     assert seconds(model(ROADS, log, closures=closures)) == approx(100)
     assert sorted(p.kind for p in log.problems) == ["bad_value", "unmatched_closure"]
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ({"start_date": "2025-03-03", "end_date": "2025-03-04"}, 100),
+        ({"start_date": "2026-03-02", "end_date": "2026-03-03"}, 200),
+        ({"start": "1900-01-01", "end": "9999-12-31"}, 200),
+        ({"start": "2026-03-04", "end": "31/12/9999"}, 100),
+    ],
+)
+def test_dates_as_registers_of_roadworks_give_them(values, expected):
+    assert seconds(model(ROADS, closures=[(M, values)])) == approx(expected)
+
+
+def test_nobody_waits_more_than_a_day():
+    assert seconds(model([[A, B]], closures=[(M, {"end": "2026-03-05 08:00"})])) == inf
+
+
+@pytest.mark.parametrize("y", [-15, -1, 0, 0.6, 4])
+def test_a_line_closes_the_nearest_carriageway_only(y):
+    one_way = {"oneway": "yes"}
+    roads = [([A, B], one_way), ([(1000, 10), (0, 10)], one_way), [(500, -200), M]]
+    town = model(roads, closures=[[(100, y), (900, y)]])
+    assert (seconds(town, A, B), seconds(town, (1000, 10), (0, 10))) == approx((inf, 100))
+
+
+def box(start, end):
+    return f"(({start} -9, {end} -9, {end} 9, {start} 9, {start} -9))"
+
+
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        [[(300, 0), (600, 0)], [(600, 0), B]],
+        [f"POLYGON {box(300, 600)}", f"POLYGON {box(600, 1000)}"],
+        [[A, M], [M, B]],
+    ],
+)
+def test_closures_that_touch_are_one_cordon(shapes):
+    assert seconds(model([[A, M], [M, B]], closures=shapes), A, (800, 0)) == approx(80)
+
+
+def test_a_separate_part_of_the_same_feature_stays_closed():
+    town = model(ROADS, closures=[f"MULTIPOLYGON ({box(300, 400)}, {box(750, 850)})"])
+    assert seconds(town, A, (800, 0)) == approx(220)
+
+
+def test_a_missing_id_never_takes_another_road_s():
+    roads = [([A, B], {"id": None}), (DETOUR, {"id": 1})]
+    assert seconds(model(roads, closures=[{"road": 1}])) == approx(100)

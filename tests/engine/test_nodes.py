@@ -1,5 +1,6 @@
 """Signals, stops, fixed delays and turns. Every road here is driven at 10 m/s."""
 
+from itertools import product
 from math import inf
 
 import pytest
@@ -136,3 +137,51 @@ def test_a_rule_for_roads_that_do_not_meet_is_reported():
     turns = [{"from_road": 1, "to_road": 99, "kind": "no"}]
     assert seconds(model([[A, B], DETOUR], log, turns=turns)) == approx(100)
     assert "has no road '99'" in log.problems[0].message
+
+
+def test_a_field_called_type_holds_the_kind():
+    town = model(ROUND, turns=[{"from_road": "w", "to_road": "e", "type": "only_straight_on"}])
+    assert [seconds(town, A, end) for end in (B, N)] == approx([100, 200])
+
+
+@pytest.mark.parametrize("blank", ["from_road", "to_road", "kind"])
+def test_a_turn_row_with_a_blank_is_reported_and_left_out(blank):
+    log = Log()
+    assert seconds(model(CROSS, log, turns=[{**NO_LEFT[0], blank: None}]), A, N) == approx(100)
+    assert [problem.kind for problem in log.problems] == ["unmatched_turn"]
+
+
+def divided():
+    """Two divided roads that cross in a square of 20 m, for driving on the right."""
+    ways = {
+        "east": [(0, 0), (500, 0), (520, 0), (1020, 0)],
+        "west": [(1020, 20), (520, 20), (500, 20), (0, 20)],
+        "north": [(520, -500), (520, 0), (520, 20), (520, 520)],
+        "south": [(500, 520), (500, 20), (500, 0), (500, -500)],
+    }
+    return ways, [(line, {"id": name, "oneway": "yes"}) for name, line in ways.items()]
+
+
+@pytest.mark.parametrize("drawn", ["in the middle", "at three corners", "for each approach"])
+def test_a_crossing_of_divided_roads_is_paid_for_once_on_every_way_through(drawn):
+    ways, roads = divided()
+    nodes = {
+        "in the middle": [(510, 10)],
+        "at three corners": [(500, 0), (520, 0), (520, 20)],
+        "for each approach": [(xy, {"road": name}) for name in ways for xy in ways[name][1:3]],
+    }[drawn]
+    town = model(roads, nodes=nodes)
+    for start, end in product(ways.values(), repeat=2):
+        assert leg(town, start[0], end[-1]).node_s == 4
+
+
+def test_a_signal_beside_a_motorway_is_the_street_s():
+    roads = [([A, B], {"class": "motorway", "speed": 36, "bridge": "yes"}), [S, N]]
+    town = model(roads, nodes=[(509, 2)])
+    assert (seconds(town, A, B), seconds(town, S, N)) == approx((100, 104))
+
+
+def test_a_green_ratio_above_one_is_no_percentage():
+    log = Log()
+    assert seconds(model([[A, B]], log, nodes=[(M, {"green": 1.2})])) == approx(104)
+    assert log.problems[0].kind == "bad_value"

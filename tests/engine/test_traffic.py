@@ -232,3 +232,46 @@ def test_readings_need_to_say_whose_they_are():
         model(road(), detectors=[M, B], readings=readings)
     with pytest.raises(InputError, match="without a detector layer"):
         model(road(), readings=readings)
+
+
+@pytest.mark.parametrize("volume", [None, 0])
+def test_a_node_does_not_cut_a_link_off_from_its_detector(volume):
+    roads, detectors = [([A, FAR], {"volume": volume})], [((250, 0), {"speed": 18})]
+    town = model(roads, detectors=detectors, nodes=[(400, 0)])
+    assert (seconds(town, A, FAR), seconds(town, FAR, A)) == approx((2004, 2004))
+    assert set(evidence(town)) == {"speed"}
+
+
+def test_a_detector_on_a_junction_serves_the_through_road():
+    detectors = [((1500, 0), {"speed": 60}), ((1900, 0), {"speed": 30})]
+    town = model(motorway(0, 1500, 1900, 3400), detectors=detectors)
+    assert seconds(town, A, (3400, 0)) == approx(306)
+    town = model([[M, (500, 500)], [A, M, B]], detectors=[(M, {"speed": 18})])
+    assert (seconds(town), seconds(town, M, (500, 500))) == approx((200, 50))
+
+
+@pytest.mark.parametrize(
+    ("reads", "expected"),
+    [({"speed": 255}, 100), ({"flow": 9999}, 100), ({"speed": 0, "flow": 1000}, 115)],
+)
+def test_a_snapshot_is_checked_as_readings_are(reads, expected):
+    assert seconds(model(road(), detectors=[(M, reads)])) == approx(expected)
+
+
+def test_a_silent_detector_s_part_goes_to_the_one_beside_it():
+    readings = [
+        {"detector": k, "time": time, "speed": 18} for k, time in ((1, "12:00"), (2, "03:00"))
+    ]
+    assert seconds(model(road(), detectors=[(250, 0), (750, 0)], readings=readings)) == approx(200)
+
+
+def test_preemption_saves_the_wait_that_a_section_speed_holds():
+    detectors = [((250, 0), {"speed": 18, "flow": 450, "section": "yes"})]
+    roads = [[A, M], [M, B], [M, (500, 500)]]
+    town = model(roads, detectors=detectors, nodes=[(M, {"preempt": "yes"})])
+    assert seconds(town) == approx(150 - 3.999924)
+
+
+def test_gaps_in_a_short_series_are_not_its_interval():
+    readings = [{"time": time, "count": 250} for time in ("12:00", "12:15", "13:00", "13:45")]
+    assert seconds(model(road(), detectors=[M], readings=readings)) == approx(115)
