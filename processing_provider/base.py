@@ -19,6 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..emscore.errors import Cancelled, EmsError
+from .destinations import check_destinations
 from .libraries import missing_library
 from .provider import ICON, RESOURCES
 from .run import Run
@@ -129,6 +130,7 @@ class Algorithm(QgsProcessingAlgorithm):
         run = Run(self, parameters, context, feedback, self._sources)
         self._sources = {}
         try:
+            check_destinations(run)
             self.execute(run)
         except Cancelled:
             return {}

@@ -119,7 +119,7 @@ def load_models(run: Run, progress: Progress, *changes: dict[str, Any]) -> list[
     network, network_key = load_network(run, progress.part(0, 0.7))
     given = [name for name in SCHEMAS if name != "ROADS" and name in run.sources]
     inputs = {name.lower(): _Input(run, name, progress.part(0.7, 0.8)) for name in given}
-    key = network_key, tuple(i.key for i in inputs.values()), clock.name, clock.date_order
+    key = network_key, tuple(i.key for i in inputs.values()), clock.identity, clock.date_order
     rows = len(network.roads.ids) + sum(i.rows for i in inputs.values()) // 10
 
     def model(settings: TrafficSettings, log: Log) -> Model:

@@ -48,6 +48,8 @@ class Source:
     sheet: str = ""
     key: Hashable = None
     package: str = ""
+    location: tuple[str, str] = ("", "")
+    """The file that holds the layer and its name in there, if it has them."""
 
     @staticmethod
     def prepare(
@@ -69,11 +71,22 @@ class Source:
         )
         if whole and table_file(value):
             crs = QgsCoordinateReferenceSystem()
-            return Source(name, Path(value).name, None, crs, str(value), key=file_key(str(value)))
+            return Source(
+                name,
+                Path(value).name,
+                None,
+                crs,
+                str(value),
+                key=file_key(str(value)),
+                location=(str(value), ""),
+            )
         layer = value
         if not isinstance(value, QgsVectorLayer):
             layer = algorithm.parameterAsVectorLayer({name: value}, name, context)
         origin = _origin(layer) if whole and layer is not None else {}
+        if layer is not None:
+            parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+            origin["location"] = str(parts.get("path") or ""), str(parts.get("layerName") or "")
         features = algorithm.parameterAsSource(parameters, name, context)
         if features is None:
             if not algorithm.parameterAsString(parameters, name, context):

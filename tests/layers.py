@@ -5,17 +5,18 @@ import sketch
 from ems_routing.processing_provider.compat import is_null, make_field
 from qgis.core import (
     QgsFeature,
+    QgsField,
     QgsGeometry,
     QgsProcessingFeedback,
     QgsProject,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QDateTime
+from qgis.PyQt.QtCore import QDateTime, QTime, QVariant
 
 TRUE_SCALE = "PROJ:+proj=tmerc +lat_0=50 +lon_0=8 +k=1 +ellps=WGS84 +units=m"
 """Near its origin, coordinates are metres on the ground."""
-KINDS = {int: "int", float: "real", bool: "bool", QDateTime: "datetime"}
+KINDS = {int: "int", float: "real", bool: "bool", QDateTime: "datetime", QTime: "time"}
 
 
 def geometry(value):
@@ -37,7 +38,10 @@ def layer(kind, rows, name="layer", crs=TRUE_SCALE):
         for key, value in values.items():
             if value is not None or key not in kinds:
                 kinds[key] = KINDS.get(type(value), "text")
-    result.dataProvider().addAttributes([make_field(*field) for field in kinds.items()])
+    fields = [
+        QgsField(k, QVariant.Time) if v == "time" else make_field(k, v) for k, v in kinds.items()
+    ]
+    result.dataProvider().addAttributes(fields)
     result.updateFields()
     features = []
     for shape, values in rows:

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QTime
 from sketch import DETOUR, A, B
 
 BOTH = "OUTPUT", "OUTPUT_INCIDENTS"
@@ -29,7 +30,8 @@ def seconds(*arguments, **more):
 @pytest.mark.parametrize(
     ("speed", "expected"),
     [("30 mph", 74.565), ("30mph", 74.565), ("36 km/h", 100), ("36,0", 100), ("DE:urban", 72),
-     ("DE:zone:30", 120), ("36;50", 100), ("walk", 514.286)],
+     ("DE:zone:30", 120), ("36;50", 100), ("walk", 514.286), ("DE:rural", 36),
+     ("GB:zone20", 111.847)],
 )  # fmt: skip
 def test_speed_as_text(speed, expected):
     assert seconds([([A, B], {"maxspeed": speed})]) == approx(expected, abs=1e-3)
@@ -311,3 +313,57 @@ def test_gmns_capacity_is_per_lane():
     }
     links = rows(run("buildnetwork", ROADS=lines([([A, B], link)]))["OUTPUT"])
     assert [link["capacity"] for link in links] == [1800, 1800]
+
+
+@pytest.mark.parametrize(
+    ("word", "penalty"),
+    [("Low priority", 0), ("1 - High", 20), ("P1", 20), ("non-urgent", 0), ("1 - Low", None)],
+)
+def test_spellings_of_priority(word, penalty):
+    found = outcome([([A, B], {"speed": 6})], (B, {"priority": word}))
+    assert found["penalty"] == approx(penalty)
+
+
+def test_ids_in_another_unicode_form_match():
+    roads = [([A, B], {**V, "id": "Süd"}), (DETOUR, V)]
+    assert seconds(roads, CLOSURES=layer("None", [{"road": "Su\u0308d"}])) == approx(200)
+
+
+def test_lines_that_meet_at_the_date_line():
+    wgs84 = {"crs": "EPSG:4326"}
+    roads = lines([([(179.99, 0), (180, 0)], V), ([(-180, 0), (-179.99, 0)], V)], **wgs84)
+    ends = {"BASES": points([(179.99, 0)], **wgs84), "INCIDENTS": points([(-179.99, 0)], **wgs84)}
+    assert seconds(roads, **ends) == approx(222.639, abs=1e-3)  # 0.02° of the equator.
+
+
+def test_times_of_day_in_an_ods_file(tmp_path):
+    readings = [{"time": QTime(hour, 0), "speed": speed} for hour, speed in ((7, 36), (8, 18))]
+    path = save(layer("None", readings), tmp_path / "readings.ods")
+    more = {"DETECTORS": points([(500, 0)]), "READINGS": path, "DEPARTURE": "2026-03-03 08:10"}
+    assert seconds([([A, B], V)], **more) == approx(200)
+
+
+def test_hospitals_off_the_network_cost_nobody_a_response():
+    found = outcome([([A, B], V)], HOSPITALS=points([(0, 9000)]))
+    assert (found["status"], 60 * found["resp_min"]) == ("no_hospital", approx(100))
+
+
+def test_results_are_no_inputs():
+    made = run("buildnetwork", ("OUTPUT", "OUTPUT_NODES"), ROADS=lines([[A, B]]))
+    for roads, nodes in ((made["OUTPUT"], None), ([[A, B]], made["OUTPUT_NODES"])):
+        with pytest.raises(QgsProcessingException, match="is a result of Build network"):
+            outcome(roads, NODES=nodes)
+
+
+def test_no_output_replaces_an_input_or_another_output(tmp_path):
+    path, other = save(lines([([A, B], V)]), tmp_path / "town.gpkg"), str(tmp_path / "out.gpkg")
+    roads = f"{path}|layername=town"
+    for outputs in (
+        {"OUTPUT": path},
+        {"OUTPUT": f"ogr:dbname='{path}' table=\"town\" (geom)"},
+        {"OUTPUT": other, "OUTPUT_DELAYS": other},
+    ):
+        with pytest.raises(QgsProcessingException, match="would replace"):
+            outcome(roads, **outputs)
+    assert seconds(roads, OUTPUT=f"ogr:dbname='{path}' table=\"routes\" (geom)") == approx(100)
+    assert [len(rows(f"{path}|layername={name}")) for name in ("town", "routes")] == [1, 1]
