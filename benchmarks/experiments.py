@@ -9,6 +9,7 @@ from __future__ import annotations
 import argparse
 import time
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any, Callable
 
 import numpy as np
@@ -61,7 +62,7 @@ def models(name: str, case: Case) -> None:
 
 
 def solvers(name: str, case: Case, **settings: Any) -> None:
-    """The paper's Fig 9 and Table 5. The ± is a 95% interval over incidents, paired with MCS."""
+    """The paper's Fig 9 and Table 5. The ± is 1.96 standard errors over the incidents."""
     table = run("comparesolvers", **case, **settings, REPORT=_report(name))["OUTPUT"]
     found = _columns(table, "solver", "minutes", "gap_pct", "best_gen", "start_min", "km")
     least, own, rows = found.pop("exact")[0], found["mcs"][1], []
@@ -113,10 +114,19 @@ def seeds() -> None:
     )
 
 
-def heidelberg() -> None:
-    rng, rows = np.random.default_rng(3), []
+def _heidelbergs() -> Iterator[tuple[str, Case]]:
+    """Each case overwrites the files of the one before."""
+    rng = np.random.default_rng(3)
     plain = cases.routable(cases.city(HEIDELBERG, 2 * INCIDENTS, rng), INCIDENTS)
-    for name, case in (("signals and turn rules", plain), ("also jams", cases.jammed(plain, rng))):
+    yield "signals and turn rules", plain
+    yield "also jams", cases.jammed(plain, rng)
+    rng = np.random.default_rng(3)
+    yield "other jams and trips", cases.jammed(cases.city(HEIDELBERG, INCIDENTS, rng), rng)
+
+
+def heidelberg() -> None:
+    rows = []
+    for name, case in _heidelbergs():
         gaps, seconds = _trip_gaps(case)
         figures = (f"{value:.2f}" for value in (gaps.mean(), gaps.max(), seconds))
         rows.append([name, str(len(gaps)), str((gaps <= 0).sum()), *figures])
