@@ -60,7 +60,8 @@ def _query(base: sqlite3.Connection, table: str, fields: Sequence[str]) -> str |
     keys = [field for field, _, is_key in described if is_key]
     if len(keys) != 1 or not plain.issuperset([*keys, *fields]):
         return None
+    # Every name is quoted, so it stays a name.
     table, *wanted = (
         '"' + word.replace('"', '""') + '"' for word in (table, *keys, geometry, *fields)
     )
-    return f"SELECT {', '.join(wanted)} FROM {table}"  # nosec B608: every name is quoted.
+    return f"SELECT {', '.join(wanted)} FROM {table}"  # nosec B608

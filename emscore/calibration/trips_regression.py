@@ -20,7 +20,7 @@ from ..routing.model import Model
 from ..traffic.settings import Driving
 
 CLASSES = len(NAMES)
-EXCESS, DELAY, STARTUP = range(CLASSES, CLASSES + 3)
+EXCESS, DELAY = CLASSES, CLASSES + 1
 MOST_FACTOR, MOST_SHARE, MOST_STARTUP_S = 5.0, 5.0, 900.0
 _FREEDOM = 4
 _PRIOR = {"common": 0.5, "class": 0.15, "share": 0.5, "startup_min": 1.0}

@@ -35,7 +35,7 @@ def with_backups(
         ends = [(problem.bases.placed([trip.base])[0], problem.incidents.place(row))]
         if trip.transport:
             ward = problem.hospitals.placed([trip.hospital])[0]
-            ends.append((problem.onward(row, trip.response.path), ward))
+            ends.append((problem.incidents.place(row), ward))
         for (name, leg), (source, target) in zip(trip.legs, ends):
             found = alternatives(model, source, target, leg, count, limits or Limits(), quiet)
             least_s = leg.seconds

@@ -41,7 +41,7 @@ def solve_each(problem: Problem, progress: Progress = SILENT) -> Plan:
     half = progress.part(0.5, 1)
     for wards, rows, stage in _alike(carried, incidents.hospital, problem.hospitals_for, half):
         rows.sort(key=lambda row: responses[row][1].arrive)
-        scenes = [problem.onward(row, responses[row][1].path) for row in rows]
+        scenes = incidents.placed(rows)
         times = [responses[row][1].arrive + problem.scene_s for row in rows]
         roots = problem.hospitals.placed(wards)
         paths = Router(model, stage.part(0, 0.8)).to_nearest(scenes, roots, times)

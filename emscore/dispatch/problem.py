@@ -10,11 +10,10 @@ from ..arrays import Floats, Ints
 from ..errors import check_range
 from ..inputs.log import Log
 from ..inputs.table import Table
-from ..network.classes import MOTORWAY
 from ..network.snap import Place
 from ..progress import SILENT, Progress
-from ..routing.ends import Path
 from ..routing.model import Model
+from .carriageways import on_one_carriageway
 from .facilities import Bases, Hospitals, read_bases, read_hospitals
 from .incidents import Incidents, read_incidents
 
@@ -68,17 +67,6 @@ class Problem:
         hospitals = self.hospitals
         return _among(hospitals.beds > 0, self.incidents.hospital[incident], hospitals.places)
 
-    def onward(self, incident: int, response: Path) -> Place:
-        """The scene as the start of the transport leg. On a motorway drawn as one two-way line,
-        the ambulance drives on the way it came, unless no exit lies ahead."""
-        network, place, arc = self.model.network, self.incidents.place(incident), response.arcs[-1]
-        if place.node >= 0 or network.road_class[arc] != MOTORWAY:
-            return place
-        if network.link_arcs[network.link[arc]].min() < 0:
-            return place
-        ahead = arc if self.model.states.exit_ahead[arc] else -1
-        return replace(place, leave=tuple(s for s in place.leave if s[0] == ahead) or place.leave)
-
 
 def _among(fit: Floats, chosen: int, places: list[Place | None]) -> tuple[int, ...]:
     rows = np.flatnonzero(fit).tolist() if chosen < 0 else [int(chosen)] * bool(fit[chosen])
@@ -99,4 +87,5 @@ def read_problem(
     check_range("The time on scene (min)", scene_min, 0, 1440)
     fleet, wards = read_bases(model, bases, log), read_hospitals(model, hospitals, log)
     calls = read_incidents(model, incidents, fleet, wards, departure, log, progress)
-    return Problem(model, calls, fleet, wards, windows, 60 * scene_min)
+    problem = Problem(model, calls, fleet, wards, windows, 60 * scene_min)
+    return replace(problem, incidents=on_one_carriageway(problem, log, progress.part(1, 1)))

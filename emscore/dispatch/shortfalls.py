@@ -73,7 +73,7 @@ def _bedless(problem: Problem, trips: list[Trip], router: Router) -> dict[int, t
     result = {}
     for wards, group in groups.items():
         legs = [(trip.incident, trip.response) for trip in group if trip.response]
-        scenes = [problem.onward(row, leg.path) for row, leg in legs]
+        scenes = problem.incidents.placed([row for row, _ in legs])
         times = [leg.arrive + problem.scene_s for _, leg in legs]
         paths = router.to_nearest(scenes, hospitals.placed(wards), times)
         for row, _ in legs:

@@ -120,9 +120,8 @@ class TripTimes:
         )
         for ward in sorted({h for _, _, h in fresh}):
             trips = [pick for pick in fresh if pick[2] == ward]
-            before = [(self._rows[i], self._responses[i, b]) for i, b, _ in trips]
-            scenes = [problem.onward(row, leg.path) for row, leg in before]
-            times = [leg.arrive + problem.scene_s for _, leg in before]
+            scenes = [self._scenes[i] for i, _, _ in trips]
+            times = [self._responses[i, b].arrive + problem.scene_s for i, b, _ in trips]
             paths = router.to_nearest(scenes, [self._ends[ward]], times)
             for pick, time, path in zip(trips, times, paths):
                 onward = self._transports[pick] = time_leg(model, path, time) if path else None

@@ -80,11 +80,11 @@ class Book:
         timed = self._responses[row] = {
             bases[k]: (self._seconds(path, depart), path) for _, k, path in sorted(paths)
         }
-        seen = set()
+        carried = False
         for base in list(timed)[:NEAR_BASES]:
             self._search(self._brief, row, base, -1, progress)
-            if timed[base][0] < math.inf and (onward := self._onward(row, base)[0]) not in seen:
-                seen.add(onward)
+            if timed[base][0] < math.inf and not carried:
+                carried = True
                 for ward in list(self._timed_on(row, base))[:NEAR_HOSPITALS]:
                     self._search(self._brief, row, base, ward, progress)
 
@@ -112,9 +112,9 @@ class Book:
 
     def _onward(self, row: int, base: int) -> tuple[Place, float]:
         """Where and when the transport leg starts."""
-        problem, (seconds, path) = self._problem, self._responses[row][base]
+        problem, seconds = self._problem, self._responses[row][base][0]
         depart = float(problem.incidents.time[row]) + seconds + problem.scene_s
-        return problem.onward(row, path), depart
+        return problem.incidents.place(row), depart
 
     def _timed_on(self, row: int, base: int) -> dict[int, _Timed]:
         """The best known way to each hospital, those nearest at free flow first."""

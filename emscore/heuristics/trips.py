@@ -71,7 +71,7 @@ class Searcher:
         if there is None:
             return None, []
         base, wards = bases[there.leg.path.source], problem.hospitals_for(row) if carried else ()
-        scene, depart = problem.onward(row, there.leg.path), there.leg.arrive + problem.scene_s
+        scene, depart = incidents.place(row), there.leg.arrive + problem.scene_s
         stage = progress.part(0.5, 1)
         on = self.leg([scene], problem.hospitals.placed(wards), depart, (row, 1), stage)
         if on is None:

@@ -26,7 +26,7 @@ class Ground:
     def __init__(self, crs: str | None, xy: Floats, layer: str) -> None:
         self.crs = crs
         sample = xy[:: len(xy) // 1000 + 1]
-        self._origin = np.sort(sample, axis=0)[len(sample) // 2]
+        self._origin = np.median(sample, axis=0)
         self._turn = 0.0  # In longitudes, the value that goes once round the earth.
         self._matrix = np.eye(2)
         self._to_degrees = self._geod = None
@@ -52,6 +52,8 @@ class Ground:
         self._radians = system.geodetic_crs.axis_info[0].unit_conversion_factor
         if system.is_geographic:
             self._turn = 2 * np.pi / unit
+            if np.ptp(sample[:, 0]) > self._turn / 2:  # The data spans the date line.
+                self._origin[0] = np.median(sample[:, 0] % self._turn)
         else:
             self._to_degrees = pyproj.Transformer.from_crs(
                 system, system.geodetic_crs, always_xy=True

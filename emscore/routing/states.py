@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from functools import cached_property
 
 import numpy as np
@@ -71,11 +70,3 @@ class States:
         back = np.r_[self.target, np.full(len(off), self.count)], np.r_[self.source, off]
         graph = csr_matrix((np.ones(len(back[0])), back), shape=(self.count + 1,) * 2)
         return np.isin(self.of_arc, breadth_first_order(graph, self.count)[0])
-
-    def turn_between(self, before: int, after: int) -> float:
-        """Seconds for the turn from one arc into the next; infinite if it is not allowed."""
-        state = self.of_arc[before]
-        for move in range(self.first[state], self.first[state + 1]):
-            if self.arc[move] == after:
-                return float(self.turn_s[move])
-        return math.inf

@@ -9,8 +9,12 @@ import numpy as np
 from ..arrays import Bools, Floats, Groups, Ints, least_per_group, run_starts
 from ..network.classes import MOTORWAY
 from ..network.graph import Network
+from ..network.ground import turn_angle
 from ..progress import Progress
 from .detectors import Sites
+
+CORNER_DEG = 60
+"""Two lines that meet at this angle or more are two roads, even where no third one joins."""
 
 
 class Spans(NamedTuple):
@@ -79,13 +83,16 @@ def _lend(
 
 
 def _same_road(network: Network, before: Ints, after: Ints) -> Bools:
-    """Whether traffic's state carries over: always where there is no junction, and past one only
-    along the same line, the same named road or a motorway's main line."""
+    """Whether traffic's state carries over: where a line is merely split, and past a junction or a
+    corner only along the same line, the same named road or a motorway's main line."""
     name = network.roads.name_code[network.road[before]]
     motorway = [network.road_class[arcs] == MOTORWAY for arcs in (before, after)]
     named = (name > 0) & (name == network.roads.name_code[network.road[after]])
+    split = network.degree[network.head[before]] == 2
+    bend = turn_angle(network.heading(before[split], True), network.heading(after[split], False))
+    split[split] = np.abs(bend) < CORNER_DEG
     result = (
-        (network.degree[network.head[before]] == 2)
+        split
         | (network.road[before] == network.road[after])
         | (motorway[0] & motorway[1])
         | (named & (motorway[0] == motorway[1]))

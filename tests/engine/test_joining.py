@@ -7,6 +7,7 @@ import sketch
 from pytest import approx
 from sketch import DETOUR, A, B, leg, model, network, seconds
 
+from emscore.dispatch.fleet import solve_fleet
 from emscore.dispatch.nearest import solve_each
 from emscore.inputs.log import Log
 from emscore.network.diagnosis import diagnose
@@ -90,6 +91,14 @@ def test_on_a_motorway_the_ambulance_drives_on_to_the_next_exit(oneway):
     trip = solve_each(sketch.problem(model(roads), [(100, 0)], [A], [(0, 100)])).trips[0]
     assert trip.response.metres == approx(100)
     assert trip.transport.metres == approx(900 + 1900)
+
+
+def test_all_vehicles_come_down_the_one_carriageway_of_an_incident():
+    roads = [([A, B], {"class": "motorway", "oneway": "no", "speed": 36}), DETOUR]
+    problem = sketch.problem(model(roads), [((400, 0), {"demand": 2})], [A, B])
+    assert sorted(trip.response.metres for trip in solve_fleet(problem).trips) == approx(
+        [400, 2400]
+    )
 
 
 def test_an_incident_may_name_its_road():

@@ -169,7 +169,8 @@ def test_no_move_makes_a_loop_or_a_forbidden_turn(ladder):
         for egg in (route, space.flight(route, 4, rng), *moved):
             arcs, passed = ladder.course.path(egg).arcs, ladder.course.states(egg)
             assert len(set(passed)) == len(passed)
-            assert all(states.turn_between(a, b) < np.inf for a, b in zip(arcs, arcs[1:]))
+            moves = set(zip(states.source.tolist(), states.arc.tolist()))
+            assert all((states.of_arc[a], b) in moves for a, b in zip(arcs, arcs[1:]))
 
 
 def test_the_moves_know_nothing_of_traffic():

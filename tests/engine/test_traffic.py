@@ -275,3 +275,7 @@ def test_preemption_saves_the_wait_that_a_section_speed_holds():
 def test_gaps_in_a_short_series_are_not_its_interval():
     readings = [{"time": time, "count": 250} for time in ("12:00", "12:15", "13:00", "13:45")]
     assert seconds(model(road(), detectors=[M], readings=readings)) == approx(115)
+
+
+def test_a_jam_does_not_turn_a_corner_into_another_road():
+    assert seconds(model([[A, B], sketch.DETOUR], detectors=[(M, {"speed": 12})])) == approx(200)
