@@ -4,7 +4,7 @@ SHIPPED := __init__.py plugin.py processing_provider emscore
 export QT_QPA_PLATFORM := offscreen
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test lint bench experiments zip pictures model setup-run setup-test
+.PHONY: demo test lint bench experiments zip pictures model reference setup-run setup-test
 
 demo: setup-run
 	$(PYTHON) -m scripts.demo
@@ -20,6 +20,8 @@ lint: setup-test
 
 bench: setup-run
 	$(PYTHON) -m benchmarks.speed
+	$(PYTHON) -m benchmarks.dispatch
+	$(PYTHON) -m benchmarks.planning
 
 experiments: setup-run
 	$(PYTHON) -m benchmarks.experiments
@@ -29,6 +31,10 @@ pictures: setup-run
 
 model: setup-run
 	$(PYTHON) -m scripts.model
+
+reference: setup-test
+	$(PYTHON) -m scripts.reference
+	$(PYTHON) -m tests.plugin.test_interface
 
 zip:
 	python3 -m scripts.package
