@@ -104,14 +104,11 @@ def _cities() -> Iterator[tuple[str, Result]]:
         return
     heidelberg, beach = grid.FOLDER / "roads-heidelberg.gpkg", DATA / "incidents" / "virginia_beach"
     if not heidelberg.exists():
-        with qgis_session():
-            run(
-                "importosm", INPUT=str(DATA / "osm" / "heidelberg.test.pbf"), OUTPUT=str(heidelberg)
-            )
+        run("importosm", INPUT=str(DATA / "osm" / "heidelberg.test.pbf"), OUTPUT=str(heidelberg))
     with (beach / "calls.csv").open() as file:
         calls = [(float(call["lon"]), float(call["lat"])) for call in csv.DictReader(file)]
     for name, roads, ends in (
-        ("Heidelberg", str(heidelberg), [(8.6660, 49.4180), (8.6900, 49.3780)]),
+        ("Heidelberg", str(heidelberg), [(8.669068, 49.405025), (8.70458, 49.408865)]),
         ("Virginia Beach", f"/vsizip/{beach / 'VB_Roads.zip'}", calls[:2]),
     ):
         trip = {"ROADS": roads}
@@ -121,11 +118,10 @@ def _cities() -> Iterator[tuple[str, Result]]:
         yield name, trip
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3, help="fresh processes for each figure")
-    bench, peers = Bench(parser.parse_args().repeats), {}
-    for name, trip in (("grid", _trip()), *_cities()):
+def _peers(bench: Bench, trips: dict[str, Result]) -> dict[str, Result]:
+    """Print one route by each tool on each network, and return the figures."""
+    peers: dict[str, Result] = {}
+    for name, trip in trips.items():
         peers[name] = {job: bench(job, **trip) for job in ("qgis", "networkx", "read")}
         peers[name]["route"] = bench("route", **trip, again=True)
     titles = {
@@ -146,8 +142,21 @@ def main() -> None:
             [title, *(f"{p['qgis']['first'] / p['route'][key]:.1f}" for p in peers.values())]
         )
     print_table(["One route", *peers], rows)
-    header = "Work on the grid", "Seconds", "MiB", "Ratio", "Target", "Met"
-    print_table(header, _targets(bench, peers["grid"]))
+    return peers
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3, help="fresh processes for each figure")
+    bench = Bench(parser.parse_args().repeats)
+    shapefile = grid.FOLDER / "roads-grid.shp"
+    with qgis_session():
+        if not shapefile.exists():
+            run("native:savefeatures", INPUT=grid.roads(), OUTPUT=str(shapefile))
+        trips = {"grid": _trip(), "grid as a Shapefile": {**_trip(), "ROADS": str(shapefile)}}
+        trips.update(_cities())
+        targets = _targets(bench, _peers(bench, trips)["grid"])
+        print_table(("Work on the grid", "Seconds", "MiB", "Ratio", "Target", "Met"), targets)
 
 
 if __name__ == "__main__":
