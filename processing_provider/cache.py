@@ -14,7 +14,7 @@ from ..emscore.inputs.table import Table
 T = TypeVar("T")
 
 MAX_ENTRIES, MAX_ROWS = 6, 2_500_000
-"""Beyond either, the least recently used entry goes. Rows are road lines and readings."""
+"""Beyond either, the least recently used entry goes. Ten readings weigh as one road line."""
 
 _lock = threading.Lock()
 _entries: dict[Hashable, tuple[Any, Log, int]] = {}

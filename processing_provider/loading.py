@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
+from ..emscore.errors import check_limit
 from ..emscore.inputs.fields import Schema
+from ..emscore.inputs.files import MAX_ROWS
 from ..emscore.inputs.log import Log
 from ..emscore.inputs.readings import READINGS
 from ..emscore.inputs.table import Table
@@ -35,6 +38,7 @@ SCHEMAS: dict[str, Schema] = {
     "TURNS": TURNS,
     "CLOSURES": CLOSURES,
 }
+_BYTES_A_ROW = 30  # Roughly, in a table file.
 STAMPS = {"Evident from the data": "auto", "Its start": "start", "Its end": "end"}
 
 
@@ -47,6 +51,9 @@ class _Input:
         self._log = Log()
         source = run.source(name)
         self.rows = max(source.features.featureCount(), 0) if source.features else 0
+        check_limit(f"rows in {source.name}", self.rows, MAX_ROWS, "Keep only what you need.")
+        if source.path:
+            self.rows = os.path.getsize(source.path) // _BYTES_A_ROW
         operation = run.context.transformContext().calculateCoordinateOperation(source.crs, run.crs)
         content = cache.digest(self._read()) if source.key is None else source.key
         picked = tuple(run.picked(name).items())

@@ -1,11 +1,17 @@
 """The docs are in step with the code."""
 
+import csv
 import re
 
 import processing
 import pytest
-from layers import Listener
+import sketch
+from layers import Listener, lines, points
+from made_history import history
+from sketch import A, B
 
+from emscore.heuristics.comparison import compare
+from emscore.heuristics.settings import SearchSettings
 from emscore.network.classes import CLASSES
 from scripts import reference
 from scripts.session import ROOT
@@ -17,14 +23,37 @@ def text(name):
     return (ROOT / "docs" / name).read_text(encoding="utf-8")
 
 
+def run_examples(page, **names):
+    code = "\n".join(re.findall(r"```python\n(.*?)```", text(page), re.DOTALL))
+    exec(f"from __future__ import annotations\n{code}", names)
+    return names
+
+
 def test_the_reference_is_what_the_code_gives(project):
     assert text("reference.md") == reference.page(), "run make reference"
 
 
 def test_the_scripting_examples_run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", text("scripting.md"), re.DOTALL)), {})
+    run_examples("scripting.md")
     assert capsys.readouterr().out.startswith("I1 response ")
+
+
+def test_the_calibration_example_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    columns = history(days=4)
+    with open("history.csv", "w", newline="") as file:
+        csv.writer(file).writerows([list(columns), *zip(*columns.values())])
+    layers = {"roads": lines([[A, B]]), "detectors": points([((500, 0), {"id": "a"})])}
+    run_examples("calibration.md", processing=processing, **layers)
+    assert {"city.json", "city.html"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_the_example_solver_finds_the_way_round_a_jam():
+    solvers = {"hill": run_examples("solvers.md")["hill_climb"]}
+    model = sketch.model([([A, B], {"volume": 9000}), sketch.DETOUR])
+    found = compare(sketch.problem(model, [B], [A]), SearchSettings(0, 10, 2), 1, solvers=solvers)
+    assert found.column("hill", "minutes").item() == pytest.approx(200 / 60)
 
 
 def test_the_tutorial_quotes_the_log(tmp_path):

@@ -1,5 +1,6 @@
 """`route`, `matrix` and `buildnetwork` on networks small enough to check by hand, at 10 m/s."""
 
+import sys
 from datetime import datetime
 
 import pytest
@@ -191,6 +192,26 @@ def test_a_matrix_past_the_limit_is_refused_before_the_roads_are_read():
     many = points([A] * 7100)
     with pytest.raises(QgsProcessingException, match="Too many matrix cells"):
         run("matrix", ROADS=lines([]), ORIGINS=many, DESTINATIONS=many)
+
+
+@pytest.mark.parametrize(
+    ("limit", "what"),
+    [
+        ("emscore.network.build.MAX_LINES", "road lines"),
+        ("emscore.dispatch.incidents.MAX_INCIDENTS", "incidents"),
+        ("processing_provider.loading.MAX_ROWS", "rows in"),
+    ],
+)
+def test_a_layer_past_its_limit_is_refused(monkeypatch, limit, what):
+    monkeypatch.setattr(f"ems_routing.{limit}", 1)
+    with pytest.raises(QgsProcessingException, match=f"Too many {what}.*the limit is 1"):
+        route([[A, B], DETOUR], [A, B])
+
+
+def test_a_missing_library_is_named_with_its_fix(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    with pytest.raises(QgsProcessingException, match="apt install python3-pyproj"):
+        route([[A, (777, 0)]], [A])
 
 
 def test_buildnetwork():
