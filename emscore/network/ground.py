@@ -100,7 +100,7 @@ class Ground:
             long = np.abs(d_lon) + np.abs(d_lat) > _SHORT_RAD
             far = np.flatnonzero(long & ~skipped[start : start + _BLOCK])
             if len(far):
-                ends = lon[far], lat[far], lon[far + 1], lat[far + 1]
+                ends = (axis[far + k].tolist() for k in (0, 1) for axis in (lon, lat))
                 block[far] = self._geod.inv(*ends, radians=True)[2]
         result[skip] = 0
         return result
