@@ -133,7 +133,8 @@ def first_come(choices: Choices) -> list[Pick]:
         while lacking > MET:
             useful = np.clip(choices.ability[i], 1e-12, lacking)
             price = np.where(vehicles > 0, choices.response[i] / useful, np.inf)
-            if price[base := int(price.argmin())] == np.inf:
+            base = int(price.argmin())
+            if price[base] == np.inf:
                 break
             onward = np.where(beds > 0, choices.transport[i, base], np.inf)
             ward = int(onward.argmin()) if np.isfinite(onward).any() else -1
