@@ -8,6 +8,7 @@ from pytest import approx
 from sketch import DETOUR, A, B, leg, model, network, seconds
 
 from emscore.dispatch.fleet import solve_fleet
+from emscore.dispatch.highs import has_milp
 from emscore.dispatch.nearest import solve_each
 from emscore.inputs.log import Log
 from emscore.network.diagnosis import diagnose
@@ -93,6 +94,7 @@ def test_on_a_motorway_the_ambulance_drives_on_to_the_next_exit(oneway):
     assert trip.transport.metres == approx(900 + 1900)
 
 
+@pytest.mark.skipif(not has_milp(), reason="needs scipy 1.9")
 def test_all_vehicles_come_down_the_one_carriageway_of_an_incident():
     roads = [([A, B], {"class": "motorway", "oneway": "no", "speed": 36}), DETOUR]
     problem = sketch.problem(model(roads), [((400, 0), {"demand": 2})], [A, B])
