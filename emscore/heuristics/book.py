@@ -35,7 +35,7 @@ class Book:
         )
         self._full, self._brief = Searcher(self._guide, settings), Searcher(self._guide, brief)
         self._responses: dict[int, dict[int, _Timed]] = {}
-        self._ways_on: dict[tuple[int, Place], dict[int, list[Path]]] = {}
+        self._ways_on: dict[int, dict[int, list[Path]]] = {}
         self._transports: dict[tuple[int, int], dict[int, _Timed]] = {}
         self._searched: set[Pick] = set()
         rows = problem.incidents.usable
@@ -105,7 +105,7 @@ class Book:
         found = searcher.leg([scene], problem.hospitals.placed([ward]), depart, key, progress)
         if found is None or (ward in known and found.leg.seconds >= known[ward][0] - 1e-6):
             return False
-        self._ways_on[row, scene].setdefault(ward, []).append(found.leg.path)
+        self._ways_on[row].setdefault(ward, []).append(found.leg.path)
         for other in self._responses[row]:
             self._transports.pop((row, other), None)
         return True
@@ -123,13 +123,13 @@ class Book:
             return {}
         if (row, base) not in self._transports:
             scene, depart = self._onward(row, base)
-            if (row, scene) not in self._ways_on:
+            if row not in self._ways_on:
                 wards = problem.hospitals_for(row)
                 paths = self._at_free_flow(scene, problem.hospitals.placed(wards), True, depart)
-                self._ways_on[row, scene] = {wards[k]: [path] for _, k, path in sorted(paths)}
+                self._ways_on[row] = {wards[k]: [path] for _, k, path in sorted(paths)}
             self._transports[row, base] = {
                 ward: min((self._seconds(path, depart), path) for path in ways)
-                for ward, ways in self._ways_on[row, scene].items()
+                for ward, ways in self._ways_on[row].items()
             }
         return self._transports[row, base]
 
