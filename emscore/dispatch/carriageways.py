@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..inputs.log import Log
-from ..network.classes import MOTORWAY
 from ..progress import Progress
 from ..routing.router import Router
 from .incidents import Incidents
@@ -24,8 +23,7 @@ def on_one_carriageway(problem: Problem, log: Log, progress: Progress) -> Incide
     """
     model, incidents = problem.model, problem.incidents
     network, places = model.network, list(incidents.places)
-    two_way = network.link_arcs.min(axis=1) >= 0
-    divided = two_way & (network.roads.road_class[network.link_road] == MOTORWAY)
+    divided = network.link_two_way_motorway
     groups = defaultdict[tuple[int, ...], list[int]](list)
     for row in incidents.usable if divided.any() else ():
         place = incidents.place(row)

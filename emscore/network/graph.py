@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Bools, Floats, Groups, Ints, freeze, ranges
+from .classes import MOTORWAY
 from .ground import turn_angle
 from .joining import components
 from .lines import Lines
@@ -143,6 +144,12 @@ class Network:
     @cached_property
     def road_class(self) -> Ints:
         return self.roads.road_class[self.road]
+
+    @cached_property
+    def link_two_way_motorway(self) -> Bools:
+        """Whether each link is a motorway drawn as one line for both carriageways."""
+        motorway = self.roads.road_class[self.link_road] == MOTORWAY
+        return motorway & (self.link_arcs.min(axis=1) >= 0)
 
     @cached_property
     def leaving(self) -> Groups:

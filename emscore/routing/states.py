@@ -22,9 +22,7 @@ class States:
 
     def __init__(self, network: Network, turns: Turns) -> None:
         self.network, self.turns = network, turns
-        two_way = network.link_arcs.min(axis=1) >= 0
-        motorway = network.roads.road_class[network.link_road] == MOTORWAY
-        self.by_arc = bool(turns.banned or turns.delay_s or (two_way & motorway).any())
+        self.by_arc = bool(turns.banned or turns.delay_s or network.link_two_way_motorway.any())
         arcs = np.arange(network.arc_count)
         self.of_arc: Ints = arcs if self.by_arc else network.head
         self.count = network.arc_count if self.by_arc else network.node_count
