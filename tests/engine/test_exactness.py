@@ -138,15 +138,14 @@ class Town:
         return [(int(self.rng.choice(links)), self.rng.uniform(0.1, 0.9)) for _ in range(count)]
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_routes_and_matrices_equal_brute_force(seed):
-    town = Town(seed)
-    bases, hospitals, scenes = town.spots(2), town.spots(2), town.spots(5)
+def check_against_brute_force(town, count, solve):
+    """Solve `count` random incidents, check every leg, and return the plan, bases and scenes."""
+    bases, hospitals, scenes = town.spots(2), town.spots(2), town.spots(count)
     times = town.rng.integers(0, 1200, len(scenes)).tolist()
     incidents = [(town.point(*spot), {"time": stamp(t)}) for spot, t in zip(scenes, times)]
     points = ([town.point(*spot) for spot in spots] for spots in (bases, hospitals))
     problem = sketch.problem(town.model(), incidents, *points, scene_min=3)
-    plan = solve_each(problem)
+    plan = solve(problem)
     trips = {trip.incident: trip for trip in plan.trips}
     for row, (scene, time) in enumerate(zip(scenes, times)):
         response = min(town.quickest(base, scene, time) for base in bases)
@@ -156,6 +155,14 @@ def test_routes_and_matrices_equal_brute_force(seed):
         transport = min(town.quickest(scene, ward, time + response + 180) for ward in hospitals)
         expected = [response] + [transport] * bool(transport < inf)
         assert [leg.seconds for _, leg in trips[row].legs] == approx(expected, abs=1e-3)
+    return plan, bases, scenes
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_routes_and_matrices_equal_brute_force(seed):
+    town = Town(seed)
+    plan, bases, scenes = check_against_brute_force(town, 5, solve_each)
+    problem = plan.problem
     places = problem.bases.places, problem.incidents.places
     for base, (row, _) in zip(bases, matrix_rows(Router(problem.model), *places, T0 + 200)):
         assert row == approx([town.quickest(base, scene, 200) for scene in scenes], abs=1e-3)

@@ -1,11 +1,11 @@
 """The heuristics on whole problems, against brute force and times worked out by hand."""
 
-from math import inf, isnan
+from math import isnan
 
 import numpy as np
 import pytest
 import sketch
-from engine.test_exactness import Town, stamp
+from engine.test_exactness import Town, check_against_brute_force
 from pytest import approx
 from sketch import DETOUR, A, B
 
@@ -22,23 +22,8 @@ BRIEF = SearchSettings(population=20, generations=6)
 
 @pytest.mark.parametrize("seed", range(24))
 def test_mcs_equals_brute_force_under_turn_rules_closures_and_changing_traffic(seed):
-    town = Town(seed)
-    bases, hospitals, scenes = town.spots(2), town.spots(2), town.spots(3)
-    times = town.rng.integers(0, 1200, len(scenes)).tolist()
-    incidents = [(town.point(*spot), {"time": stamp(t)}) for spot, t in zip(scenes, times)]
-    points = ([town.point(*spot) for spot in spots] for spots in (bases, hospitals))
-    problem = sketch.problem(town.model(), incidents, *points, scene_min=3)
-    plan = search_each(problem, BRIEF)
-    trips = {trip.incident: trip for trip in plan.trips}
-    for row, (scene, time) in enumerate(zip(scenes, times)):
-        response = min(town.quickest(base, scene, time) for base in bases)
-        if response == inf:
-            assert plan.outcomes[row].status == "unreachable"
-            continue
-        transport = min(town.quickest(scene, ward, time + response + 180) for ward in hospitals)
-        expected = [response] + [transport] * bool(transport < inf)
-        assert [leg.seconds for _, leg in trips[row].legs] == approx(expected, abs=1e-3)
-    assert plan.shortfalls == solve_each(problem).shortfalls
+    plan, _, _ = check_against_brute_force(Town(seed), 3, lambda p: search_each(p, BRIEF))
+    assert plan.shortfalls == solve_each(plan.problem).shortfalls
 
 
 def grid_problem(incidents=1, side=12):
